@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+WEB := lodserver/web
+BUNDLED := $(wildcard $(WEB)/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
+
+.PHONY: run install test lint benchmark
+
+# SCANS reaches the shell through the environment, so that any folder name stays one word.
+export SCANS
+run: install
+ifdef SCANS
+	$(BIN)/lodserver serve "$$SCANS" $(ARGS)
+else
+	$(BIN)/lodserver demo $(ARGS)
+endif
+
+install: .venv/installed
+
+test: .venv/installed-tools
+	$(BIN)/python -m tests.chromium
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(WEB) && npm ci && npm run check
+
+benchmark: .venv/installed-tools
+	$(BIN)/python -m benchmarks.tiles
+	$(BIN)/python -m benchmarks.ingest
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("lodserver needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml $(BUNDLED) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-tools: pyproject.toml $(BUNDLED) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	@touch .venv/installed $@

@@ -1,0 +1,103 @@
+"""Carries coordinates from the frame of a text file onto the upright image."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ingest.page_text import PageText
+from ontology.zones import Outline, Point, Size
+
+# For each EXIF orientation: whether x and y swap, and then whether each runs backwards.
+_ORIENTATIONS = {
+    2: (False, True, False),
+    3: (False, True, True),
+    4: (False, False, True),
+    5: (True, False, False),
+    6: (True, True, False),
+    7: (True, True, True),
+    8: (True, False, True),
+}
+_AS_IT_IS = (False, False, False)
+_SIZE_OF_A_BLANK_PAGE = Size(2480, 3508)  # A4 at 300 dpi
+_TOLERANCE = 2  # pixels
+
+
+@dataclass(frozen=True)
+class Fitting:
+    frame: tuple[float, float]
+    surface: Size
+    turn: tuple[bool, bool, bool]
+
+    @classmethod
+    def between(
+        cls, frame: tuple[float, float] | None, surface: Size, orientation: int = 1
+    ) -> "Fitting":
+        """OCR programs read pixels as stored, and editing tools may show them upright.
+
+        Where the stated size tells which it was, we go by it; otherwise it is the stored pixels.
+        """
+        turn = _ORIENTATIONS.get(orientation, _AS_IT_IS)
+        if frame is None:
+            frame = (surface.height, surface.width) if turn[0] else surface
+        elif turn[0] and (frame[0] - frame[1]) * (surface.width - surface.height) > 0:
+            turn = _AS_IT_IS
+        return cls(frame, surface, turn)
+
+    @property
+    def rescales(self) -> bool:
+        frame = self.frame[::-1] if self.turn[0] else self.frame
+        return any(abs(a - b) > _TOLERANCE for a, b in zip(frame, self.surface, strict=True))
+
+    def outline(self, points: Iterable[Point]) -> Outline | None:
+        return Outline.through(map(self._point, points), within=self.surface)
+
+    def overflows(self, points: Iterable[Point]) -> bool:
+        width, height = self.surface
+        return not all(
+            -_TOLERANCE <= x <= width + _TOLERANCE and -_TOLERANCE <= y <= height + _TOLERANCE
+            for x, y in map(self._point, points)
+        )
+
+    def _point(self, point: Point) -> Point:
+        swaps, flips_x, flips_y = self.turn
+        x, y = point[0] / self.frame[0], point[1] / self.frame[1]
+        x, y = (y, x) if swaps else (x, y)
+        x, y = 1 - x if flips_x else x, 1 - y if flips_y else y
+        # Rounding here keeps a half from tipping either way by the error of the division.
+        return round(x * self.surface.width, 6), round(y * self.surface.height, 6)
+
+
+def size_without_image(page: PageText) -> Size:
+    """The size of the surface for a text that has no image: as stated, or as far as lines go."""
+    points = [point for line in page.lines for shape in line.shapes[:1] for point in shape]
+    if not page.size and not points:
+        return _SIZE_OF_A_BLANK_PAGE
+    extent = page.size or (max(x for x, _ in points), max(y for _, y in points))
+    return Size(*(max(round(side * (page.pixels_per_unit or 1)), 1) for side in extent))
+
+
+def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline | None], list[str]]:
+    """The outline of each line, if it has one, and warnings of what had to be adjusted."""
+    frame = page.size
+    if frame is None and page.pixels_per_unit:
+        frame = (surface.width / page.pixels_per_unit, surface.height / page.pixels_per_unit)
+    fitting = Fitting.between(frame, surface, orientation)
+    outlines = [next(filter(None, map(fitting.outline, line.shapes)), None) for line in page.lines]
+    outside = sum(fitting.overflows(shape) for line in page.lines for shape in line.shapes[:1])
+    flat = sum(
+        outline is not None and not fitting.outline(line.shapes[0])
+        for line, outline in zip(page.lines, outlines, strict=True)
+    )
+    warnings = []
+    if page.size and not page.pixels_per_unit and fitting.rescales:
+        warnings.append(
+            f"it describes a page of {page.size[0]:g} by {page.size[1]:g}, and the image is "
+            f"{surface.width} by {surface.height}; its lines were scaled to the image"
+        )
+    for count, fault in (
+        (outside, "reached outside the page, cut at its edge"),
+        (flat, "had a polygon with no area, outlined by box or baseline"),
+        (outlines.count(None), "had no usable outline, kept as text on the whole page"),
+    ):
+        if count:
+            warnings.append(f"{count} of {len(outlines)} lines {fault}")
+    return outlines, warnings

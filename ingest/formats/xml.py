@@ -1,0 +1,112 @@
+"""XML as it really comes: in any encoding, in any namespace, with numbers spelt loosely."""
+
+import codecs
+import math
+import re
+from typing import TypeAlias
+
+from lxml import etree
+
+from ingest.errors import HeldError
+from ontology.zones import Point
+
+Element: TypeAlias = etree._Element
+
+# UTF-32 comes first, since its little-endian marks begin like those of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+    b"<\0": "utf-16-le",
+    b"\0<": "utf-16-be",
+}
+_DECLARATION = re.compile(r"<\?xml\s[^>]*>")
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.:-]+)""")
+_FORBIDDEN = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2\d|3[01]));"
+)
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_FURTHEST = 1e8
+
+
+def parse_xml(data: bytes) -> Element:
+    """Parses without ever loading a DTD or an external entity. A file cut short is refused."""
+    text = _FORBIDDEN.sub("", _decode(data)).lstrip("\ufeff \t\r\n")
+    if not text:
+        raise HeldError("the file is empty")
+    if declaration := _DECLARATION.match(text):
+        text = text[declaration.end() :]
+    parser = etree.XMLParser(resolve_entities="internal", remove_comments=True, remove_pis=True)
+    try:
+        return etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError as error:
+        raise HeldError(f"it is not well-formed XML: {error.msg}") from error
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def number(text: str | None) -> float | None:
+    """
+    >>> number(" 12,5 "), number("1e3"), number("NaN"), number("")
+    (12.5, 1000.0, None, None)
+    """
+    try:
+        value = float((text or "").replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.fabs(value) < _FURTHEST else None
+
+
+def points(text: str | None) -> tuple[Point, ...]:
+    """
+    >>> points("1,2 3.5,-4") == points("1 2 3.5 -4") == points("(1, 2), (3.5, -4)")
+    True
+    """
+    values = [min(max(float(each), -_FURTHEST), _FURTHEST) for each in _NUMBER.findall(text or "")]
+    return tuple(zip(values[::2], values[1::2], strict=False))
+
+
+def size(width: str | None, height: str | None) -> tuple[float, float] | None:
+    across, down = number(width) or 0, number(height) or 0
+    return (across, down) if across > 0 and down > 0 else None
+
+
+def band_along(baseline: tuple[Point, ...], page: tuple[float, float] | None) -> tuple[Point, ...]:
+    """A strip as tall as ordinary writing, for a line of which only the baseline is known."""
+    if len(baseline) < 2:
+        return ()
+    height = page[1] / 60 if page else 40
+    above = [(x, y - 0.8 * height) for x, y in baseline]
+    below = [(x, y + 0.2 * height) for x, y in reversed(baseline)]
+    return (*above, *below)
+
+
+def _decode(data: bytes) -> str:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    stated = _DECLARED_ENCODING.match(data)
+    declared = stated[1].decode() if stated else "utf-8"
+    # Editors save in a new encoding and leave the declaration. Valid UTF-8 is never an accident.
+    for encoding in [marked] if marked else ["utf-8", _as_meant(declared)]:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line, byte = data.count(b"\n", 0, error.start) + 1, data[error.start]
+    raise HeldError(
+        f"line {line} has the byte 0x{byte:02X}, which is not {marked or declared}. Save the file "
+        'as UTF-8, or name its encoding in its first line, as in encoding="windows-1252"'
+    )
+
+
+def _as_meant(declared: str) -> str:
+    try:
+        name = codecs.lookup(declared).name
+        b"".decode(name)
+    except LookupError:
+        raise HeldError(f"it declares an unknown encoding, {declared}") from None
+    if name.startswith(("utf-16", "utf-32")):  # untrue, or the declaration could not have been read
+        return "utf-8"
+    return "cp1252" if name == "iso8859-1" else name

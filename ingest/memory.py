@@ -1,0 +1,48 @@
+"""What ingest remembers of this machine's files. Their paths have no place in a public graph."""
+
+import json
+import os
+import sqlite3
+from pathlib import Path
+from typing import Any, NamedTuple
+
+_SCHEMA = """
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    CREATE TABLE IF NOT EXISTS roots (path BLOB PRIMARY KEY, name TEXT, with_subfolders INTEGER);
+    CREATE TABLE IF NOT EXISTS files (path BLOB PRIMARY KEY, stamp TEXT, facts TEXT);
+"""
+
+
+class Root(NamedTuple):
+    """A folder that stands at the top of the archive."""
+
+    name: str
+    with_subfolders: bool
+
+
+class Memory:
+    def __init__(self, path: Path) -> None:
+        self._sql = sqlite3.connect(path, isolation_level=None)
+        self._sql.executescript(_SCHEMA)
+        self.roots = {
+            Path(os.fsdecode(folder)): Root(name, bool(with_subfolders))
+            for folder, name, with_subfolders in self._sql.execute("SELECT * FROM roots")
+        }
+
+    def close(self) -> None:
+        self._sql.close()
+
+    def remember_root(self, folder: Path, root: Root) -> None:
+        self._sql.execute("REPLACE INTO roots VALUES (?, ?, ?)", (bytes(folder), *root))
+        self.roots[folder] = root
+
+    def recall(self, path: Path, stamp: str) -> Any:
+        """What was learnt by reading a file, or None if it has been touched since."""
+        query = "SELECT facts FROM files WHERE path = ? AND stamp = ?"
+        row = self._sql.execute(query, (bytes(path), stamp)).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def remember(self, path: Path, stamp: str, facts: Any) -> None:
+        row = (bytes(path), stamp, json.dumps(facts))
+        self._sql.execute("REPLACE INTO files VALUES (?, ?, ?)", row)

@@ -1,0 +1,85 @@
+"""Tells scans from page text from everything else, by content before extension."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ingest.errors import HeldError
+from ingest.jobs import TextFacts, glance
+from ingest.memory import Memory
+from ingest.report import Report
+from ingest.sources import Source, unreadable
+from ingest.workers import Workers
+from tiles.scans import image_format
+
+_SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png"}
+_XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml"}
+_OTHER_IMAGES = {".jp2", ".jpx", ".j2k", ".pdf", ".webp", ".gif", ".bmp", ".heic", ".avif", ".dng"}
+_PAGE_TEXT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(?:alto|PcGts)\b", re.IGNORECASE)
+_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, and text in ALTO or PAGE"
+
+
+@dataclass
+class Survey:
+    scans: list[Source] = field(default_factory=list)
+    texts: dict[Source, TextFacts] = field(default_factory=dict)
+
+
+def survey(
+    sources: list[Source], named: Collection[Path], memory: Memory, workers: Workers, report: Report
+) -> Survey:
+    """A file of no use to us is held if the user `named` it, and else only counted."""
+    found = Survey()
+    unread: list[Source] = []
+
+    def pass_over(source: Source) -> None:
+        if source.path in named:
+            report.hold(source.path, f"it is of no known format: {_WHAT_IS_READ}")
+        else:
+            report.ignored += 1
+
+    for source in sources:
+        try:
+            kind = _kind(source.path)
+        except HeldError as error:
+            report.hold(source.path, str(error))
+            continue
+        if kind == "scan":
+            found.scans.append(source)
+        elif kind is None:
+            pass_over(source)
+        elif recalled := (memory.recall(source.path, source.stamp) or {}).get("text"):
+            found.texts[source] = TextFacts(*recalled)
+        else:
+            unread.append(source)
+
+    for source, facts in zip(unread, workers.map(glance, unread), strict=True):
+        if isinstance(facts, HeldError):
+            report.hold(source.path, str(facts))
+        elif facts is None:
+            pass_over(source)
+        else:
+            found.texts[source] = facts
+            memory.remember(source.path, source.stamp, {"text": facts})
+    return found
+
+
+def _kind(path: Path) -> str | None:
+    if not path.is_file():  # reading a pipe or a device might never end
+        return None
+    try:
+        with path.open("rb") as file:
+            start = file.read(1024)
+    except OSError as error:
+        raise HeldError(unreadable(error)) from error
+    extension = path.suffix.lower()
+    if extension in _OTHER_IMAGES and (extension == ".dng" or not image_format(start)):
+        raise HeldError(f"{extension[1:].upper()} is not supported: {_WHAT_IS_READ}")
+    if image_format(start):
+        return "scan"
+    if extension in _XML_EXTENSIONS or _PAGE_TEXT.match(start.replace(b"\0", b"")):
+        return "xml"
+    if extension in _SCAN_EXTENSIONS:
+        raise HeldError("it is not a TIFF, JPEG or PNG image" if start else "the file is empty")
+    return None

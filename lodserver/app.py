@@ -1,0 +1,40 @@
+"""The Flask app: its blueprints, and what every response has in common."""
+
+from wsgiref.types import WSGIApplication
+
+from flask import Flask, Response, request
+
+from lodserver import problems
+from lodserver.folder import DataFolder
+from lodserver.routes import context, home, iiif, resources, schema, search, sparql, template_tools
+from tiles.service import ImageService
+
+_POLICY = "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'self'"
+
+
+def create_app(folder: DataFolder) -> WSGIApplication:
+    images = ImageService(folder.vault, folder.settings.max_image_pixels)
+    app = Flask(__name__)
+    app.extensions[context.SITE] = context.Site(folder, images)
+    # A form's percent-encoding can make a query three times as long.
+    longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
+    app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    for module in (home, resources, search, sparql, schema, iiif, template_tools, problems):
+        app.register_blueprint(module.blueprint)
+    app.after_request(_common_headers)
+    return iiif.ImagesFirst(images, app)
+
+
+def _common_headers(response: Response) -> Response:
+    headers = response.headers
+    headers["Access-Control-Allow-Origin"] = "*"
+    headers["Access-Control-Expose-Headers"] = "Content-Location, ETag, Link, Retry-After, Vary"
+    headers["X-Content-Type-Options"] = "nosniff"
+    if request.method == "OPTIONS":
+        headers["Access-Control-Allow-Methods"] = headers.get("Allow", "GET")
+        headers["Access-Control-Allow-Headers"] = "Accept, Content-Type, If-None-Match, *"
+        headers["Access-Control-Max-Age"] = "86400"
+    if response.mimetype == "text/html":
+        headers["Content-Security-Policy"] = _POLICY
+    return response

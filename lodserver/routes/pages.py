@@ -1,0 +1,96 @@
+"""The HTML of a resource: a level of the archive, the viewer, or a plain description."""
+
+from contextlib import suppress
+from typing import Any
+
+from flask import render_template, request
+from pyoxigraph import NamedNode
+from werkzeug.exceptions import NotFound
+
+from lodserver.paging import Paging
+from lodserver.routes.context import archive, site
+from lodserver.routes.template_tools import href, image_identifier
+from ontology.terms import DCTERMS, MS, OA, by_subject
+from queries.archive import Photo
+from queries.description import describe
+from queries.search import Search, SearchError, compile_search
+from tiles.service import UnknownImageError
+
+MEMBERS_PER_PAGE = 60
+
+
+def page_of(thing: NamedNode, page: int) -> str:
+    if archive().is_a(thing, MS.Surface):
+        return _viewer(thing)
+    if archive().is_a(thing, MS.Collection):
+        return render_template("collection.html", thing=thing, **listing(thing, page))
+    return _description(thing, page)
+
+
+def listing(collection: NamedNode | None, page: int) -> dict[str, Any]:
+    members = archive().members(collection)
+    paging = Paging(len(members), page, MEMBERS_PER_PAGE)
+    if page > paging.last:
+        raise NotFound(f"This list ends at page {paging.last}.")
+    return {"members": members[paging.slice], "paging": paging}
+
+
+def _viewer(surface: NamedNode) -> str:
+    reader = archive()
+    photos = reader.photos(surface)
+    asked = [photo for photo in photos if photo.name == request.args.get("photo")]
+    photo = next(iter(asked + photos), None)
+    siblings = reader.members(reader.link(surface, DCTERMS.isPartOf))
+    place = siblings.index(surface)
+    return render_template(
+        "viewer.html",
+        thing=surface,
+        size=reader.size(surface),
+        photos=photos,
+        photo=photo,
+        tile_source=_tile_source(photo) if photo else None,
+        lines=reader.lines(surface),
+        search=_search(),
+        selected=site().folder.iris.base + "annotations/" + request.args.get("line", ""),
+        previous=siblings[place - 1] if place else None,
+        following=next(iter(siblings[place + 1 : place + 2]), None),
+        place=place + 1,
+        places=len(siblings),
+        list_page=place // MEMBERS_PER_PAGE + 1,
+    )
+
+
+def _tile_source(photo: Photo) -> dict[str, Any] | None:
+    """The info.json, inside the page and with a relative id, so that it works at any address."""
+    with suppress(UnknownImageError):
+        return site().images.information(image_identifier(photo), href(photo.service))
+    return None
+
+
+def _search() -> Search:
+    """What the reader searched for to get here, so that its words can be marked."""
+    with suppress(SearchError):
+        return compile_search(request.args.get("q", ""))
+    return Search(())
+
+
+def _description(thing: NamedNode, page: int) -> str:
+    reader = archive()
+    description = describe(reader.view, thing, page)
+    ways_to_a_surface = (MS.onSurface, MS.depicts, MS.layerOf, OA.hasSource)
+    surface = next(filter(None, (reader.link(thing, way) for way in ways_to_a_surface)), None)
+    photos = reader.photos(surface) if surface else []
+    photos.sort(key=lambda photo: photo.iri != thing)
+    lines = reader.lines(surface) if surface else []
+    shown = {thing, *reader.view.subjects(OA.hasTarget, thing)}
+    return render_template(
+        "description.html",
+        thing=thing,
+        own=by_subject(description.own),
+        links=description.links,
+        page=page,
+        has_more=description.has_more,
+        surface=surface,
+        photo=photos[0] if photos else None,
+        line=next((line for line in lines if line.iri in shown), None),
+    )

@@ -1,0 +1,56 @@
+"""/id/{slug} and /annotations/{id}: every IRI that the site mints."""
+
+from urllib.parse import quote
+
+from flask import Blueprint, Response
+from pyoxigraph import NamedNode, Triple
+from werkzeug.exceptions import Gone, NotFound
+
+from lodserver.formats import HTML, write_graph
+from lodserver.routes.context import archive, page_number, public_address, site
+from lodserver.routes.linked import OFFERS, chosen_format, linked_response
+from lodserver.routes.pages import page_of
+from ontology.terms import RDFS
+from queries.description import describe
+
+blueprint = Blueprint("resources", __name__)
+
+
+@blueprint.get("/id/<path:name>", defaults={"space": "id"})
+@blueprint.get("/annotations/<path:name>", defaults={"space": "annotations"})
+def resource(space: str, name: str) -> Response:
+    path = _path(space, name)
+    stem, _, suffix = path.rpartition(".")
+    if suffix in {offer.name for offer in OFFERS} and not archive().view.describes(_iri(path)):
+        return dereference(stem, suffix)
+    return dereference(path, None)
+
+
+def dereference(path: str, suffix: str | None) -> Response:
+    thing, view = _iri(path), archive().view
+    if not view.describes(thing) and next(view.triples(None, None, thing), None) is None:
+        if view.version(thing):
+            raise Gone(f"{thing.value} has been deleted.")
+        raise NotFound(f"There is nothing at {thing.value}. Check the address, or search for it.")
+    chosen, page = chosen_format(suffix), page_number()
+    query = f"?page={page}" if page > 1 else ""
+    if chosen == HTML:
+        return linked_response(path, chosen, page_of(thing, page), query)
+    description = describe(view, thing, page)
+    triples, following = description.triples, f"?page={page + 1}"
+    if description.has_more:
+        triples.append(Triple(thing, RDFS.seeAlso, NamedNode(thing.value + following)))
+    response = linked_response(path, chosen, write_graph(triples, chosen), query)
+    if description.has_more:
+        address = public_address(f"{path}.{chosen.name}{following}")
+        response.headers["Link"] += f', <{address}>; rel="next"'
+    return response
+
+
+def _path(space: str, name: str) -> str:
+    """Undoes the server's decoding, so that whatever was asked for makes a valid IRI."""
+    return space + "/" + quote(name, safe="/!$&'()*+,;=:@")
+
+
+def _iri(path: str) -> NamedNode:
+    return NamedNode(site().folder.iris.base + path)

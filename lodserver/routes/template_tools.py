@@ -1,0 +1,75 @@
+"""What templates may call."""
+
+from typing import Any
+
+from flask import Blueprint, url_for
+from pyoxigraph import Literal, NamedNode
+
+from lodserver.console import counted
+from lodserver.formats import GRAPH_FORMATS
+from lodserver.routes.context import archive, root_path, site
+from ontology.terms import MS, PREFIXES, shorten
+from ontology.vocabulary import core_vocabulary, is_ours
+from ontology.zones import Outline
+from queries.archive import Photo
+from tiles.iiif import Size, confined
+
+blueprint = Blueprint("template_tools", __name__)
+
+_MARGIN = 6  # pixels around a line
+
+
+@blueprint.app_context_processor
+def _names() -> dict[str, Any]:
+    return {
+        "site_title": site().folder.settings.title,
+        "archive": archive(),
+        "vocabulary": core_vocabulary(),
+        "graph_formats": GRAPH_FORMATS,
+        "MS": MS,
+    }
+
+
+blueprint.add_app_template_filter(counted)
+blueprint.add_app_template_filter(lambda iri: shorten(iri.value), "prefixed")
+blueprint.add_app_template_filter(lambda iri: iri.value.rpartition("/")[2], "last_segment")
+blueprint.add_app_template_test(lambda term: isinstance(term, Literal), "literal")
+blueprint.add_app_template_test(lambda term: isinstance(term, NamedNode), "iri")
+
+
+@blueprint.app_template_filter()
+def href(iri: NamedNode) -> str:
+    """Where a link to an IRI leads from here; nowhere, if it is not a web address."""
+    if (path := site().folder.iris.path(iri)) is not None and not path.startswith("/"):
+        return root_path() + path
+    if is_ours(iri):
+        return url_for("schema.schema", name="ontology") + "#" + iri.value[len(PREFIXES["ms"]) :]
+    return iri.value if iri.value.startswith(("http://", "https://")) else ""
+
+
+def image_identifier(photo: Photo) -> str:
+    return (site().folder.iris.path(photo.service) or "").rpartition("/")[2]
+
+
+@blueprint.app_template_filter()
+def thumbnail(photo: Photo, side: int) -> str:
+    return _image(photo, "full", Size(*photo.size), Size(side, side))
+
+
+@blueprint.app_template_filter()
+def excerpt(photo: Photo, surface: NamedNode, outline: Outline, width: int, height: int) -> str:
+    """The address of the part of a photo that a zone covers."""
+    frame, box = archive().size(surface), outline.box
+    across, down = photo.size.width / frame.width, photo.size.height / frame.height
+    x = min(max(int(box.x * across) - _MARGIN, 0), photo.size.width - 1)
+    y = min(max(int(box.y * down) - _MARGIN, 0), photo.size.height - 1)
+    region = Size(
+        min(int(box.width * across) + 2 * _MARGIN, photo.size.width - x),
+        min(int(box.height * down) + 2 * _MARGIN, photo.size.height - y),
+    )
+    return _image(photo, f"{x},{y},{region.width},{region.height}", region, Size(width, height))
+
+
+def _image(photo: Photo, region: str, size: Size, within: Size) -> str:
+    shown = confined(size, min(within.width, size.width), min(within.height, size.height))
+    return f"{href(photo.service)}/{region}/!{shown.width},{shown.height}/0/default.jpg"

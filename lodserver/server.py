@@ -1,0 +1,89 @@
+"""Serves the app with granian, in this process."""
+
+import errno
+import socket
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+from wsgiref.types import WSGIApplication
+
+from granian.constants import Interfaces
+from granian.log import LogLevels
+from granian.server import MTServer
+
+from lodserver.errors import SiteError
+
+_THREADS_FOR_PAGES = 16
+_CONNECTIONS = 1024
+_SECONDS_TO_FINISH = 3
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str
+    port: int
+
+    @classmethod
+    def free(cls, host: str, port: int) -> Self:
+        """Checks that nothing listens there yet; port 0 picks one.
+
+        granian would share a port with another granian, and each would get half the requests.
+        """
+        try:
+            found = socket.getaddrinfo(host or "0.0.0.0", port, type=socket.SOCK_STREAM)
+            family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+            with socket.create_server(address, family=family) as probe:
+                return cls(*probe.getsockname()[:2])
+        except OSError as error:
+            advice = "another --port" if error.errno == errno.EADDRINUSE else "another address"
+            cause = (error.strerror or str(error)).partition(" (")[0]
+            raise SiteError(f"Cannot listen on {host}:{port}: {cause}. Choose {advice}.") from None
+
+    @property
+    def reachable_host(self) -> str:
+        return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+
+    @property
+    def url(self) -> str:
+        host = self.reachable_host
+        return f"http://[{host}]:{self.port}/" if ":" in host else f"http://{host}:{self.port}/"
+
+
+class _Server(MTServer):
+    """granian's threaded server.
+
+    Its usual one runs the app in a child process, which would outlive a killed parent and keep the
+    data folder locked. This one asks for a Python without the GIL only to use many workers.
+    """
+
+    def _check_gil(self) -> None:
+        pass
+
+
+def serve(app: WSGIApplication, address: Address, waiting: int, ready: Callable[[], None]) -> None:
+    """Returns on Ctrl-C or SIGTERM. Up to `waiting` requests may block without holding up pages."""
+    server = _Server(
+        "lodserver",
+        address=address.host,
+        port=address.port,
+        interface=Interfaces.WSGI,
+        blocking_threads=_THREADS_FOR_PAGES + waiting,
+        backpressure=_CONNECTIONS,
+        websockets=False,
+        log_level=LogLevels.error,
+        workers_kill_timeout=_SECONDS_TO_FINISH,
+    )
+    threading.Thread(target=_when_listening, args=(address, ready), daemon=True).start()
+    server.serve(target_loader=lambda: app, wrap_loader=False)
+
+
+def _when_listening(address: Address, ready: Callable[[], None]) -> None:
+    while True:
+        try:
+            socket.create_connection((address.reachable_host, address.port), timeout=1).close()
+        except OSError:
+            time.sleep(0.02)
+        else:
+            return ready()

@@ -1,0 +1,135 @@
+"""The table of settings, read from lodserver.toml and from LODSERVER_* variables."""
+
+import difflib
+import json
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from lodserver.errors import SiteError
+
+_ADDRESS = re.compile(r"https?://(?:[\w.-]+|\[[0-9a-fA-F:.]+\])(?::\d{1,5})?(?:/[\w.~/-]*)?", re.A)
+
+
+def _about(meaning: str, least: float = 1) -> dict[str, Any]:
+    return {"meaning": meaning, "least": least}
+
+
+@dataclass(frozen=True)
+class Settings:
+    base_url: str = field(
+        default="http://127.0.0.1:8000/",
+        metadata=_about("What every IRI begins with. It is fixed once anything is stored."),
+    )
+    title: str = field(default="Manuscripts", metadata=_about("The site's name, on every page."))
+    max_image_pixels: int = field(
+        default=50_000_000,
+        metadata=_about("The most pixels in any one image served.", least=512 * 512),
+    )
+    ingest_workers: int = field(
+        default=0, metadata=_about("Processes that convert images; 0 is one for each core.", 0)
+    )
+    sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
+    sparql_queue: int = field(
+        default=24, metadata=_about("Queries that may wait for a worker; more get 503.", 0)
+    )
+    sparql_timeout: float = field(default=30, metadata=_about("Seconds that a query may run.", 0.1))
+    sparql_memory_mb: int = field(
+        default=1024, metadata=_about("Megabytes of memory that a query's worker may use.", 64)
+    )
+    sparql_max_query_kb: int = field(default=256, metadata=_about("Kilobytes in a query's text."))
+    sparql_max_result_mb: int = field(default=256, metadata=_about("Megabytes in one result."))
+    sparql_services: tuple[str, ...] = field(
+        default=(), metadata=_about("The endpoints that a query may call with SERVICE.")
+    )
+
+
+def read_settings(path: Path, environment: Mapping[str, str]) -> Settings:
+    known = {setting.name: setting for setting in fields(Settings)}
+    values = {}
+    for name, value in _read_toml(path).items():
+        if name not in known:
+            nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+            raise SiteError(f"{path} has an unknown setting, {name}. Did you mean {nearest}?")
+        values[name] = _checked(known[name], value, f"{name} in {path}")
+    for name, setting in known.items():
+        variable = f"LODSERVER_{name.upper()}"
+        if variable in environment:
+            values[name] = _checked(setting, environment[variable], variable)
+    return Settings(**values)
+
+
+def settings_text(base_url: str, title: str | None = None) -> str:
+    """A new settings file, which shows every other setting at its default, switched off."""
+    chosen = {"base_url": base_url, "title": title}
+    return "\n".join(
+        f"# {setting.metadata['meaning']}\n{'' if chosen.get(setting.name) else '# '}"
+        f"{setting.name} = {json.dumps(chosen.get(setting.name) or setting.default)}\n"
+        for setting in fields(Settings)
+    )
+
+
+def as_base_url(address: str) -> str:
+    """
+    >>> as_base_url("https://example.org/archive")
+    'https://example.org/archive/'
+    """
+    if not _ADDRESS.fullmatch(address):
+        raise ValueError("an http or https address in ASCII, such as https://example.org/")
+    return address if address.endswith("/") else f"{address}/"
+
+
+def is_trial_address(address: str) -> bool:
+    """Whether an address reaches this machine only."""
+    host = urlsplit(address).hostname or ""
+    return host in ("localhost", "::1") or host.startswith("127.")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return tomllib.loads("\n".join(re.split("\r\n?", text)))
+    except FileNotFoundError:
+        return {}
+    except UnicodeDecodeError as error:
+        raise SiteError(f"{path} is not in UTF-8. Save it in that encoding.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise SiteError(f"{path} is not valid TOML: {error}.") from error
+
+
+def _checked(setting: Field[Any], value: Any, where: str) -> Any:
+    try:
+        if setting.type in (int, float):
+            return _number(value, setting.type is int, setting.metadata["least"])
+        if setting.type is not str:
+            return _addresses(value)
+        if not isinstance(value, str):
+            raise ValueError("text in quotes")
+        return as_base_url(value.strip()) if setting.name == "base_url" else value
+    except ValueError as expected:
+        raise SiteError(f"{where} is {value!r}, but it must be {expected}.") from None
+
+
+def _number(value: Any, whole: bool, least: float) -> float:
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not least <= number < 1e12 or (whole and not number.is_integer()):
+        raise ValueError(f"a {'whole ' if whole else ''}number, {least:,} or more")
+    return int(number) if whole else number
+
+
+def _addresses(value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):  # from a variable: a list as in TOML, or plain addresses
+        value = re.findall(r"""[^\s,"'\[][^\s,"']*""", re.sub(r"^\s*\[(.*)\]\s*$", r"\1", value))
+    if not isinstance(value, list) or not all(re.match("https?://", str(each)) for each in value):
+        raise ValueError('a list of addresses, such as ["https://example.org/sparql"]')
+    return tuple(value)

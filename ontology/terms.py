@@ -1,0 +1,85 @@
+"""The vocabularies that we speak, as Oxigraph terms."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+Term: TypeAlias = NamedNode | BlankNode | Literal | Triple
+Properties: TypeAlias = dict[NamedNode, list[Term]]
+"""All that is said of one subject."""
+
+
+class Namespace:
+    """
+    >>> Namespace("http://www.w3.org/ns/oa#").hasBody
+    <NamedNode value=http://www.w3.org/ns/oa#hasBody>
+    """
+
+    def __init__(self, iri: str) -> None:
+        self._iri = iri
+
+    def __getattr__(self, name: str) -> NamedNode:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        term = NamedNode(self._iri + name)
+        setattr(self, name, term)
+        return term
+
+
+PREFIXES = {
+    "ms": "https://w3id.org/lodserver/ontology#",
+    "crm": "http://www.cidoc-crm.org/cidoc-crm/",
+    "dcmitype": "http://purl.org/dc/dcmitype/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "exif": "http://www.w3.org/2003/12/exif/ns#",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "iiif": "http://iiif.io/api/presentation/3#",
+    "oa": "http://www.w3.org/ns/oa#",
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "prov": "http://www.w3.org/ns/prov#",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "sd": "http://www.w3.org/ns/sparql-service-description#",
+    "sh": "http://www.w3.org/ns/shacl#",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
+}
+
+MS = Namespace(PREFIXES["ms"])
+DCTERMS = Namespace(PREFIXES["dcterms"])
+OA = Namespace(PREFIXES["oa"])
+OWL = Namespace(PREFIXES["owl"])
+PROV = Namespace(PREFIXES["prov"])
+RDF = Namespace(PREFIXES["rdf"])
+RDFS = Namespace(PREFIXES["rdfs"])
+SD = Namespace(PREFIXES["sd"])
+SKOS = Namespace(PREFIXES["skos"])
+XSD = Namespace(PREFIXES["xsd"])
+
+
+def shorten(iri: str) -> str:
+    """The prefixed name of an IRI, or the IRI itself where we have no prefix for it.
+
+    >>> shorten("http://purl.org/dc/terms/created")
+    'dcterms:created'
+    """
+    for prefix, namespace in PREFIXES.items():
+        name = iri.removeprefix(namespace)
+        if name != iri and name and not name.startswith("//"):
+            return f"{prefix}:{name}"
+    return iri
+
+
+def by_subject(triples: Iterable[Triple]) -> dict[Term, Properties]:
+    """Triples grouped by subject and then by predicate, in the order in which they came."""
+    subjects: dict[Term, Properties] = {}
+    for triple in triples:
+        properties = subjects.setdefault(triple.subject, {})
+        properties.setdefault(triple.predicate, []).append(triple.object)
+    return subjects
+
+
+def lexical(term: Term) -> str:
+    """A literal's text, or an IRI without its brackets."""
+    return str(term) if isinstance(term, Triple) else term.value

@@ -1,0 +1,1 @@
+"""Asking: named queries, and the search language with its compiler. Private to lodserver."""

@@ -1,0 +1,133 @@
+"""The archive as pages show it: levels, surfaces, photos and lines."""
+
+import threading
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from cachetools import LRUCache
+from pyoxigraph import NamedNode
+
+from ontology.terms import DCTERMS, MS, RDF, RDFS, SKOS, Term, lexical, shorten
+from ontology.vocabulary import core_vocabulary
+from ontology.zones import Outline, Size
+from queries.named import named_query
+from store.change import Audience
+from store.view import View
+
+_MEMBERS_TRIED_FOR_A_COVER = 3
+_MEMBERS_KEPT = 500_000
+
+_Key: TypeAlias = tuple[int, Audience, NamedNode | None]
+
+
+@dataclass(frozen=True)
+class Photo:
+    iri: NamedNode
+    name: str
+    service: NamedNode
+    size: Size
+
+
+@dataclass(frozen=True)
+class Line:
+    iri: NamedNode
+    text: str
+    outline: Outline | None
+
+
+class MemberCache:
+    """Sorting a collection reads all of it, so the order is kept until the graph next changes."""
+
+    def __init__(self) -> None:
+        self._orders: LRUCache[_Key, list[NamedNode]]
+        self._orders = LRUCache(_MEMBERS_KEPT, lambda members: min(len(members) + 9, _MEMBERS_KEPT))
+        self._lock = threading.Lock()
+
+    def members(self, view: View, collection: NamedNode | None) -> list[NamedNode]:
+        key = (view.position, view.audience, collection)
+        with self._lock:
+            members = self._orders.get(key)
+        if members is None:
+            top = named_query("top_levels")
+            query = named_query("members", collection=collection) if collection else top
+            members = [row["member"] for row in view.select(query)]
+            with self._lock:
+                self._orders[key] = members
+        return members
+
+
+class Archive:
+    def __init__(self, view: View, cache: MemberCache) -> None:
+        self.view = view
+        self._cache = cache
+
+    def is_a(self, thing: NamedNode, kind: NamedNode) -> bool:
+        return next(self.view.triples(thing, RDF.type, kind), None) is not None
+
+    def kind(self, thing: NamedNode) -> NamedNode | None:
+        return core_vocabulary().narrowest(t.object for t in self.view.triples(thing, RDF.type))
+
+    def name(self, thing: NamedNode) -> str:
+        """What to call a thing away from its surroundings."""
+        return self._first_text(thing, MS.shelfmark, RDFS.label, SKOS.prefLabel, MS.text)
+
+    def label(self, thing: NamedNode) -> str:
+        """What to call it among its neighbours."""
+        return self._first_text(thing, RDFS.label, MS.shelfmark)
+
+    def link(self, thing: NamedNode, predicate: NamedNode) -> NamedNode | None:
+        value = self.view.value(thing, predicate)
+        return value if isinstance(value, NamedNode) else None
+
+    def ancestors(self, thing: NamedNode) -> list[NamedNode]:
+        """From the top of the archive down to the thing's parent."""
+        chain = [thing]
+        while (parent := self.link(chain[-1], DCTERMS.isPartOf)) and parent not in chain:
+            chain.append(parent)
+        return chain[:0:-1]
+
+    def members(self, collection: NamedNode | None) -> list[NamedNode]:
+        """What a collection holds, in order; for None, the top of the archive."""
+        return self._cache.members(self.view, collection)
+
+    def size(self, surface: NamedNode) -> Size:
+        return Size(*(_integer(self.view.value(surface, side)) for side in (MS.width, MS.height)))
+
+    def photos(self, surface: NamedNode) -> list[Photo]:
+        return [
+            Photo(
+                row["photo"],
+                row["name"].value,
+                row["service"],
+                Size(_integer(row["width"]), _integer(row["height"])),
+            )
+            for row in self.view.select(named_query("photos", surface=surface))
+        ]
+
+    def cover(self, thing: NamedNode) -> Photo | None:
+        """A photo to stand for a surface, or for a collection one from near its beginning."""
+        pending, seen = [thing], set()
+        while pending and len(seen) < 20:
+            seen.add(candidate := pending.pop())
+            if photos := self.photos(candidate):
+                return photos[0]
+            pending += reversed(self.members(candidate)[:_MEMBERS_TRIED_FOR_A_COVER])
+        return None
+
+    def lines(self, surface: NamedNode) -> list[Line]:
+        lines: dict[NamedNode, Line] = {}
+        for row in self.view.select(named_query("lines", surface=surface)):
+            outline = Outline.from_selector(row["outline"].value) if row["outline"] else None
+            if outline or row["element"] not in lines:
+                lines[row["element"]] = Line(row["element"], row["text"].value, outline)
+        return list(lines.values())
+
+    def _first_text(self, thing: NamedNode, *predicates: NamedNode) -> str:
+        for predicate in predicates:
+            if values := [lexical(t.object) for t in self.view.triples(thing, predicate)]:
+                return min(values)
+        return shorten(thing.value)
+
+
+def _integer(value: Term | None) -> int:
+    return 0 if value is None else int(lexical(value))

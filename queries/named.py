@@ -1,0 +1,30 @@
+"""The queries in the .rq files beside this one."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+from pyoxigraph import Literal, NamedNode
+
+_PARAMETER = re.compile(r"\$(\w+)")
+
+
+def named_query(name: str, **values: NamedNode | Literal) -> str:
+    """A query with an RDF term in the place of each $parameter.
+
+    Oxigraph writes the terms, so nothing in them can become syntax. They go into the text because
+    its planner takes no account of values that are bound from outside.
+    """
+    return _PARAMETER.sub(lambda parameter: _written(values[parameter[1]]), _source(name))
+
+
+def _written(term: NamedNode | Literal) -> str:
+    if not isinstance(term, NamedNode | Literal):
+        raise TypeError(f"Only RDF terms go into queries, and {term!r} is not one.")
+    return str(term)
+
+
+@cache
+def _source(name: str) -> str:
+    lines = Path(__file__).with_name(f"{name}.rq").read_text(encoding="utf-8").splitlines()
+    return "\n".join(line for line in lines if not line.startswith("#"))

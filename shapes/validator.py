@@ -1,0 +1,111 @@
+"""pySHACL, asked about chosen nodes of a graph and never about the whole of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import rdflib
+from pyoxigraph import NamedNode, Triple
+from pyshacl.pytypes import SHACLExecutor
+from pyshacl.shape import Shape
+from pyshacl.shapes_graph import ShapesGraph
+from rdflib import SH
+from rdflib.term import Node
+
+from ontology.rdflib_terms import from_rdflib, rdflib_graph, to_rdflib
+from ontology.terms import RDF, Term
+from shapes.data import Data, DataAsStore
+from shapes.dependencies import Dependencies
+from shapes.violations import Violation, show
+
+# What to say where a shape has no sh:message: the constraint's parameter, and words around it.
+_WORDING: dict[Node, tuple[Node, str]] = {
+    SH.MinCountConstraintComponent: (SH.minCount, "is missing: it needs at least {}"),
+    SH.MaxCountConstraintComponent: (SH.maxCount, "has too many values: it may have {}"),
+    SH.ClassConstraintComponent: (SH["class"], "must point to an existing {}"),
+    SH.DatatypeConstraintComponent: (SH.datatype, "must be a valid {}"),
+    SH.NodeKindConstraintComponent: (SH.nodeKind, "must be of the kind {}"),
+    SH.MinInclusiveConstraintComponent: (SH.minInclusive, "must be at least {}"),
+    SH.MinLengthConstraintComponent: (SH.minLength, "is too short: its least length is {}"),
+    SH.PatternConstraintComponent: (SH.pattern, "must match the pattern {}"),
+}
+
+
+class Validator:
+    """Judges data to which entailments have been added. It is for one thread at a time."""
+
+    def __init__(self, shapes: Iterable[Triple]) -> None:
+        self._graph = rdflib_graph(shapes)
+        self._for_node: dict[Term, list[Shape]] = defaultdict(list)
+        self._for_class: dict[Term, list[Shape]] = defaultdict(list)
+        self._for_subjects_of: dict[Term, list[Shape]] = defaultdict(list)
+        self._for_objects_of: dict[Term, list[Shape]] = defaultdict(list)
+        targeted = [shape.node for shape in ShapesGraph(self._graph).shapes if self._index(shape)]
+        self._dependencies = Dependencies(self._graph, targeted)
+
+    def check_change(self, data: Data, changed: list[Triple]) -> list[Violation]:
+        """What is wrong with data that was valid until these triples were added or removed."""
+        nodes = self._dependencies.affected(data, changed)
+        nodes.update(triple.subject for triple in changed)
+        nodes.update(each.object for each in changed if each.predicate in self._for_objects_of)
+        return self.check_nodes(data, nodes)
+
+    def check_nodes(self, data: Data, nodes: Iterable[Term]) -> list[Violation]:
+        focus: dict[Shape, list[Any]] = defaultdict(list)
+        for node in nodes:
+            for shape in set(self._shapes_targeting(data, node)):
+                focus[shape].append(to_rdflib(node))
+        graph = rdflib.Graph(DataAsStore(data), bind_namespaces="none")
+        executor = SHACLExecutor()
+        return [
+            self._violation(result, statements)
+            for shape, batch in focus.items()
+            for _, result, statements in shape.validate(executor, graph, focus=batch)[1]
+        ]
+
+    def _index(self, shape: Shape) -> bool:
+        """Files a shape under each of its targets, and says whether it has any."""
+        tables = (self._for_node, self._for_class, self._for_class)
+        tables += (self._for_objects_of, self._for_subjects_of)  # type: ignore[assignment]
+        targeted = False
+        for table, targets in zip(tables, shape.target(), strict=True):  # type: ignore[no-untyped-call]
+            for target in targets:
+                table[from_rdflib(target)].append(shape)
+                targeted = True
+        return targeted
+
+    def _shapes_targeting(self, data: Data, node: Term) -> Iterator[Shape]:
+        properties = data.properties(node) if isinstance(node, NamedNode) else {}
+        yield from self._for_node.get(node, ())
+        for kind in properties.get(RDF.type, ()):
+            yield from self._for_class.get(kind, ())
+        for predicate in properties:
+            yield from self._for_subjects_of.get(predicate, ())
+        for link, shapes in self._for_objects_of.items():
+            if isinstance(link, NamedNode) and any(True for _ in data.subjects(link, node)):
+                yield from shapes
+
+    def _violation(self, result: Node, statements: list[tuple[Node, Node, Any]]) -> Violation:
+        # pySHACL gives a node of another graph as the pair (graph, node).
+        said = {
+            predicate: value[1] if isinstance(value, tuple) else value
+            for subject, predicate, value in statements
+            if subject == result
+        }
+        path = said.get(SH.resultPath)
+        return Violation(
+            node=from_rdflib(said[SH.focusNode]),
+            message=self._message(said),
+            path=NamedNode(str(path)) if isinstance(path, rdflib.URIRef) else None,
+            value=from_rdflib(said[SH.value]) if SH.value in said else None,
+        )
+
+    def _message(self, said: dict[Node, Node]) -> str:
+        shape, component = said[SH.sourceShape], said[SH.sourceConstraintComponent]
+        if own := self._graph.value(shape, SH.message):
+            return str(own)
+        if component in _WORDING:
+            parameter, wording = _WORDING[component]
+            values = self._graph.objects(shape, parameter)
+            return wording.format(" and ".join(show(from_rdflib(value)) for value in values))
+        return str(said.get(SH.resultMessage, f"breaks {show(from_rdflib(component))}"))

@@ -1,0 +1,1 @@
+"""Keeping the graph: the write gate, journal, snapshots and query workers. Private to lodserver."""

@@ -1,0 +1,67 @@
+"""The one form that every write takes, and the ways in which it can be turned down."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from pyoxigraph import DefaultGraph, NamedNode, Quad
+
+from shapes.violations import Violation
+
+GraphName: TypeAlias = DefaultGraph | NamedNode
+
+PUBLIC_GRAPH = DefaultGraph()
+_VIOLATIONS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Audience:
+    """Whose eyes a read is for. Everyone sees the public graph; `own_graphs` are seen beside it."""
+
+    own_graphs: tuple[NamedNode, ...] = ()
+
+    @property
+    def graphs(self) -> tuple[GraphName, ...]:
+        return (PUBLIC_GRAPH, *self.own_graphs)
+
+
+PUBLIC = Audience()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """Quads to remove and then to add, all or none of them."""
+
+    author: str
+    reason: str
+    removed: Collection[Quad] = ()
+    added: Collection[Quad] = ()
+    expected: Mapping[NamedNode, int] = field(default_factory=dict)
+    """The version that each of these resources must still have; 0 for one that never existed."""
+
+
+class RefusedError(Exception):
+    """A change was turned down, and the store is as it was."""
+
+
+class ForbiddenError(RefusedError):
+    """The change reaches into a graph that is not its author's."""
+
+
+class StaleError(RefusedError):
+    """Someone else changed a resource since the author read it."""
+
+
+class InvalidError(RefusedError):
+    """The graph would break its rules."""
+
+    def __init__(self, violations: Iterable[Violation]) -> None:
+        self.violations = sorted(set(violations), key=str)
+        lines = [f"- {violation}" for violation in self.violations[:_VIOLATIONS_SHOWN]]
+        if more := len(self.violations[_VIOLATIONS_SHOWN:]):
+            lines.append(f"- and {more} more")
+        super().__init__("\n".join(["The change would make the data invalid:", *lines]))
+
+
+class StoreError(Exception):
+    """The files of the store cannot be used as they are."""

@@ -1,0 +1,79 @@
+"""The on-disk Oxigraph store, which follows the journal."""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from pyoxigraph import Literal, NamedNode, Quad, Store
+
+from ontology.terms import lexical
+from store.change import StoreError
+from store.journal import Delta, Journal
+
+# Names the graph, subject and predicate of the one quad that says how far the store has followed.
+# That graph is in no audience.
+BOOKMARK = NamedNode("urn:lodserver:journal-position")
+
+
+class Graph:
+    def __init__(self, folder: Path, journal: Journal) -> None:
+        self._journal = journal
+        if not folder.exists():
+            _create(folder)
+        try:
+            self.oxigraph = Store(folder)
+        except (OSError, RuntimeError) as error:
+            raise StoreError(
+                f"The graph in {folder} cannot be opened: {error}. "
+                "Delete that folder, and it is made again from the journal."
+            ) from error
+        bookmarks = self.oxigraph.quads_for_pattern(None, None, None, BOOKMARK)
+        self.position = max((int(lexical(quad.object)) for quad in bookmarks), default=0)
+        if self.position > journal.position:
+            raise StoreError(
+                f"The graph in {folder} holds changes that the journal lacks. Put back the journal "
+                "that belongs with it, or delete that folder to go back to this journal's state."
+            )
+        self.catch_up()
+
+    def close(self) -> None:
+        self.oxigraph.flush()
+        del self.oxigraph
+
+    def catch_up(self) -> None:
+        """Applies the entries that a crash or a full disk kept from arriving."""
+        for position, delta in self._journal.since(self.position):
+            self.apply(position, delta)
+
+    def apply(self, position: int, delta: Delta) -> None:
+        """Makes a journal entry visible all at once. Applying it twice does no harm."""
+        added = [*delta.added, _bookmark(position)]
+        if delta.removed:
+            self.oxigraph.update(
+                f"DELETE DATA {{ {_data(delta.removed)} }}; INSERT DATA {{ {_data(added)} }}"
+            )
+        else:
+            self.oxigraph.extend(added)
+        self.oxigraph.remove(_bookmark(self.position))
+        self.position = position
+
+
+def _create(folder: Path) -> None:
+    """Sets the store up under another name first, so that a kill never leaves half of one."""
+    unfinished = folder.with_suffix(".new")
+    shutil.rmtree(unfinished, ignore_errors=True)
+    Store(unfinished).flush()
+    unfinished.rename(folder)
+
+
+def _bookmark(position: int) -> Quad:
+    return Quad(BOOKMARK, BOOKMARK, Literal(position), BOOKMARK)
+
+
+def _data(quads: Iterable[Quad]) -> str:
+    return "\n".join(
+        f"GRAPH {quad.graph_name} {{ {quad.triple} }}"
+        if isinstance(quad.graph_name, NamedNode)
+        else f"{quad.triple} ."
+        for quad in quads
+    )

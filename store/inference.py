@@ -1,0 +1,51 @@
+"""Turns what an author states into what the store will hold, entailments and all."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from pyoxigraph import Quad, Store
+
+from ontology.entailment import Entailments, Fact
+from store.journal import Delta, Journal
+
+
+def with_entailments(
+    stated: Delta, oxigraph: Store, journal: Journal, entailments: Entailments
+) -> tuple[Delta, Delta]:
+    """The delta to the graph, and the delta to the journal's list of restated quads.
+
+    Each subject that is touched has its entailments worked out afresh from what is stated of it,
+    so a derived quad goes when its last premise goes, unless somebody stated it too.
+    """
+    removals, additions = _facts_by_subject(stated.removed), _facts_by_subject(stated.added)
+    removed: list[Quad] = []
+    added: list[Quad] = []
+    no_longer_restated: list[Quad] = []
+    newly_restated: list[Quad] = []
+    for key in removals.keys() | additions.keys():
+        subject, graph = key
+        stored = oxigraph.quads_for_pattern(subject, None, None, graph)
+        held: set[Fact] = {(quad.predicate, quad.object) for quad in stored}
+        derived = entailments.following(held) & held
+        restated = {fact for fact in derived if journal.is_restated(Quad(subject, *fact, graph))}
+
+        now_stated = (held - derived | restated) - removals[key] | additions[key]
+        now_held = now_stated | entailments.following(now_stated)
+        now_restated = now_stated & entailments.following(now_held)
+
+        for quads, facts in (
+            (removed, held - now_held),
+            (added, now_held - held),
+            (no_longer_restated, restated - now_restated),
+            (newly_restated, now_restated - restated),
+        ):
+            quads.extend(Quad(subject, *fact, graph) for fact in facts)
+    return Delta(removed, added), Delta(no_longer_restated, newly_restated)
+
+
+def _facts_by_subject(quads: Iterable[Quad]) -> dict[tuple[Any, Any], set[Fact]]:
+    facts: dict[tuple[Any, Any], set[Fact]] = defaultdict(set)
+    for quad in quads:
+        facts[quad.subject, quad.graph_name].add((quad.predicate, quad.object))
+    return facts

@@ -1,0 +1,44 @@
+"""The rules that hold for every statement in any vocabulary, and that no shape can express."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from pyoxigraph import Literal, NamedNode, Quad, Triple
+
+from ontology.iris import Iris
+from shapes.violations import Violation
+from store.outcome import Outcome
+
+UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""The characters that XML cannot carry, and that would so break RDF/XML and SPARQL's results."""
+
+_ENDS_IN_XML_NAME = re.compile(r"(?<![\w.-])[\d.-]*[^\W\d][\w.-]*$")
+
+
+def unservable(quads: Iterable[Quad]) -> Iterator[Violation]:
+    """Statements that could not be written in every format that the site offers."""
+    predicates: dict[NamedNode, Quad] = {}
+    for quad in quads:
+        subject, predicate, value = quad.subject, quad.predicate, quad.object
+        predicates[predicate] = quad
+        if isinstance(value, Triple) or (isinstance(value, Literal) and value.direction):
+            yield Violation(subject, "has a value that RDF 1.1 cannot express", predicate)
+        elif isinstance(value, Literal) and (found := UNWRITABLE.search(value.value)):
+            message = f"holds the control character U+{ord(found[0]):04X}"
+            yield Violation(subject, message, predicate, value)
+    for predicate, quad in predicates.items():
+        if not _ENDS_IN_XML_NAME.search(predicate.value):
+            message = "cannot be a property in RDF/XML: its IRI must end in a name"
+            yield Violation(quad.subject, message, predicate)
+
+
+def dangling(
+    outcome: Outcome, iris: Iris, added: Iterable[Triple], removed: Iterable[Triple] = ()
+) -> Iterator[Violation]:
+    """Links to IRIs of this site that would name nothing."""
+    suspects = {triple.object for triple in added} | {triple.subject for triple in removed}
+    for node in suspects:
+        if isinstance(node, NamedNode) and iris.is_minted(node) and not outcome.properties(node):
+            for link in outcome.links_to(node):
+                message = "would be a dangling link, to something that does not exist"
+                yield Violation(link.subject, message, link.predicate, node)

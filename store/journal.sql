@@ -1,0 +1,32 @@
+-- Graphs and classes are written as in N-Quads; the public graph is DEFAULT.
+
+CREATE TABLE site (base TEXT NOT NULL);
+INSERT INTO site VALUES ('');
+
+CREATE TABLE entries (
+    position INTEGER PRIMARY KEY,
+    time TEXT NOT NULL,
+    author TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    removed BLOB NOT NULL,  -- N-Quads, compressed with zlib
+    added BLOB NOT NULL
+);
+
+-- The entries that changed each resource. One that is here and not in the graph was deleted.
+CREATE TABLE versions (
+    resource TEXT NOT NULL,
+    graph TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    PRIMARY KEY (resource, graph, position)
+) WITHOUT ROWID;
+
+-- Counting in Oxigraph reads every instance, which is too slow for a page.
+CREATE TABLE tallies (
+    class TEXT NOT NULL,
+    graph TEXT NOT NULL,
+    instances INTEGER NOT NULL,
+    PRIMARY KEY (class, graph)
+) WITHOUT ROWID;
+
+-- Quads that follow from others and were also stated, so that they stay when those others go.
+CREATE TABLE restated (quad TEXT PRIMARY KEY) WITHOUT ROWID;

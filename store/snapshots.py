@@ -1,0 +1,51 @@
+"""Read-only checkpoints of the graph, for readers in other processes.
+
+Opening the live store beside its writer is undefined behaviour. A checkpoint is hard links to the
+same files, so it costs milliseconds and next to no disk.
+"""
+
+import shutil
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from store.graph import Graph
+
+
+class Snapshots:
+    def __init__(self, graph: Graph, folder: Path) -> None:
+        self._graph = graph
+        self._folder = folder
+        self._lock = threading.Lock()
+        self._readers: Counter[Path] = Counter()
+        self._latest: Path | None = None
+        self.clear()
+
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    @contextmanager
+    def current(self) -> Iterator[Path]:
+        """A checkpoint with every change acknowledged so far, kept until the block ends."""
+        with self._lock:
+            path = self._folder / str(self._graph.position)
+            if path != self._latest:
+                self._folder.mkdir(exist_ok=True)
+                self._graph.oxigraph.backup(path)
+                previous, self._latest = self._latest, path
+                if previous:
+                    self._drop_if_unused(previous)
+            self._readers[path] += 1
+        try:
+            yield path
+        finally:
+            with self._lock:
+                self._readers[path] -= 1
+                self._drop_if_unused(path)
+
+    def _drop_if_unused(self, path: Path) -> None:
+        if path != self._latest and not self._readers[path]:
+            del self._readers[path]
+            shutil.rmtree(path, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Users' SPARQL, run where it cannot harm the server."""

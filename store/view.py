@@ -1,0 +1,70 @@
+"""The graph as one audience sees it. All reading in this process goes through a view."""
+
+from collections.abc import Iterator
+
+from pyoxigraph import NamedNode, QuerySolution, QuerySolutions, Triple
+
+from ontology.terms import PREFIXES, Term
+from store.change import Audience
+from store.graph import Graph
+from store.journal import Journal
+
+
+class View:
+    """What it returns lazily belongs to the thread that asked."""
+
+    def __init__(self, graph: Graph, journal: Journal, audience: Audience) -> None:
+        self._graph = graph
+        self._journal = journal
+        self.audience = audience
+
+    @property
+    def position(self) -> int:
+        """How many journal entries it shows. While this stands still, so does everything in it."""
+        return self._graph.position
+
+    def triples(
+        self,
+        subject: NamedNode | None = None,
+        predicate: NamedNode | None = None,
+        value: Term | None = None,
+    ) -> Iterator[Triple]:
+        for graph in self.audience.graphs:
+            for quad in self._graph.oxigraph.quads_for_pattern(subject, predicate, value, graph):
+                yield quad.triple
+
+    def value(self, subject: NamedNode, predicate: NamedNode) -> Term | None:
+        return next((triple.object for triple in self.triples(subject, predicate)), None)
+
+    def subjects(self, predicate: NamedNode, value: Term) -> Iterator[NamedNode]:
+        for triple in self.triples(None, predicate, value):
+            if isinstance(triple.subject, NamedNode):
+                yield triple.subject
+
+    def describes(self, subject: NamedNode) -> bool:
+        return next(self.triples(subject), None) is not None
+
+    def select(self, query: str) -> list[QuerySolution]:
+        """Runs one of our own queries. It has no time limit: users' queries go to the workers."""
+        solutions = self._graph.oxigraph.query(
+            query,
+            prefixes=PREFIXES,
+            default_graph=list(self.audience.graphs),
+            named_graphs=list(self.audience.own_graphs),
+        )
+        if not isinstance(solutions, QuerySolutions):
+            raise TypeError("Only a SELECT query has solutions.")
+        return list(solutions)
+
+    def count(self, kind: NamedNode) -> int:
+        """How many instances a class has, at no cost."""
+        return self._journal.count(kind, self.audience)
+
+    def version(self, resource: NamedNode) -> int:
+        """The journal position of the last change to a resource; 0 if it never existed."""
+        history = self._journal.history(resource, self.audience)
+        return history[-1][0] if history else 0
+
+    def authors(self, resource: NamedNode) -> set[str]:
+        """Everyone who ever changed a resource."""
+        return {author for _, author in self._journal.history(resource, self.audience)}

@@ -1,0 +1,57 @@
+"""Images that no stored tile gives as it stands."""
+
+import pyvips
+
+from tiles.iiif import ImageRequest, Region, Size
+from tiles.pyramid import QUALITY
+from tiles.stored import StoredPyramid, Tile
+
+_SAVE_OPTIONS = {"jpg": {"Q": QUALITY}, "webp": {"Q": QUALITY}, "tif": {"compression": "deflate"}}
+
+# libvips would keep recent pipelines, and their pixels, for requests that never come twice.
+pyvips.cache_set_max(0)
+
+
+def trim(pyramid: StoredPyramid, tile: Tile, size: Size) -> bytes:
+    """An edge tile without its padding, one pixel longer where the viewer rounds up."""
+    image = pyvips.Image.jpegload_buffer(pyramid.jpeg(tile), access="sequential")
+    image = image.crop(0, 0, *tile.used)
+    if size != tile.used:
+        image = image.embed(0, 0, *size, extend="copy")
+    return bytes(image.jpegsave_buffer(Q=QUALITY, keep="none"))
+
+
+def render(pyramid: StoredPyramid, request: ImageRequest) -> bytes:
+    image = _scaled_region(pyramid, request.region, request.size)
+    if request.mirrored:
+        image = image.fliphor()
+    if request.quality in ("gray", "bitonal"):
+        image = image.colourspace("b-w")
+    if request.degrees % 90:
+        image = _turn_freely(image, request)
+    elif request.degrees:
+        image = image.rot(f"d{request.degrees:.0f}")
+    if request.quality == "bitonal":
+        image = image >= 128
+    options = _SAVE_OPTIONS.get(request.format, {})
+    return bytes(image.write_to_buffer(f".{request.format}", keep="none", **options))
+
+
+def _scaled_region(pyramid: StoredPyramid, region: Region, size: Size) -> pyvips.Image:
+    """Reads from the smallest level that still has as many pixels as are asked for."""
+    reduction = int(min(region.width / size.width, region.height / size.height))
+    index = min(max(reduction.bit_length() - 1, 0), len(pyramid.levels) - 1)
+    level = pyvips.Image.tiffload(str(pyramid.path), page=index)
+    x, y = min(region.x >> index, level.width - 1), min(region.y >> index, level.height - 1)
+    width = min(region.width >> index, level.width - x)
+    height = min(region.height >> index, level.height - y)
+    image = level.crop(x, y, width, height)
+    if (width, height) == size:
+        return image
+    return image.resize(size.width / width, vscale=size.height / height)
+
+
+def _turn_freely(image: pyvips.Image, request: ImageRequest) -> pyvips.Image:
+    if request.format == "jpg":
+        return image.rotate(request.degrees, background=255)
+    return image.addalpha().rotate(request.degrees)

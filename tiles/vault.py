@@ -1,0 +1,86 @@
+"""Where originals and their pyramids are kept, named by the hash of the original's bytes."""
+
+import hashlib
+import mmap
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from fcntl import F_GETFL, F_SETFL, fcntl
+from pathlib import Path
+
+from tiles.files import publish, scratch_file
+
+_BLOCK = 4 * 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Vault:
+    folder: Path
+
+    def original(self, sha256: str) -> Path:
+        return self.folder / "originals" / sha256[:2] / sha256
+
+    def pyramid(self, image: str) -> Path:
+        return self.folder / "pyramids" / image[:2] / f"{image}.tif"
+
+    @property
+    def scratch(self) -> Path:
+        return self.folder / "scratch"
+
+    def sweep(self) -> None:
+        """Deletes what an interrupted ingest left half written."""
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+    @contextmanager
+    def keeping(self, source: Path) -> Iterator[str]:
+        """Copies a file in and yields its SHA-256. The copy is kept only if the block succeeds."""
+        with scratch_file(self.scratch) as copy:
+            sha256 = _copy_and_hash(source, copy)
+            yield sha256
+            if not self.original(sha256).exists():
+                copy.chmod(0o440)
+                publish(copy, self.original(sha256))
+
+
+def image_id(sha256: str, page: int) -> str:
+    """The IIIF identifier of one page of a file, counted from 0."""
+    return sha256[:32] + (f"-{page + 1}" if page else "")
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _copy_and_hash(source: Path, destination: Path) -> str:
+    digest = hashlib.sha256()
+    with (
+        source.open("rb", buffering=0) as reader,
+        destination.open("wb", buffering=0) as writer,
+        mmap.mmap(-1, _BLOCK) as aligned,  # direct writes need memory that starts on a page
+    ):
+        while size := reader.readinto(aligned):
+            with memoryview(aligned)[:size] as block:
+                digest.update(block)
+                _write(writer.fileno(), block)
+    return digest.hexdigest()
+
+
+def _write(descriptor: int, block: memoryview) -> None:
+    """Writes past the page cache where the system allows it.
+
+    An original is not read again for years. Caching it would take longer than hashing it, and would
+    push out the tiles that people are looking at.
+    """
+    written = 0
+    if hasattr(os, "O_DIRECT") and len(block) == _BLOCK:
+        flags = fcntl(descriptor, F_GETFL)
+        with suppress(OSError):  # a real fault of the disk shows again below
+            fcntl(descriptor, F_SETFL, flags | os.O_DIRECT)
+            written = os.write(descriptor, block)
+        fcntl(descriptor, F_SETFL, flags)
+    while written < len(block):
+        with block[written:] as rest:
+            written += os.write(descriptor, rest)
