@@ -11,7 +11,7 @@ from ingest.page_text import PageText
 from ingest.sources import Source, stamp_of, unreadable
 from tiles.pyramid import Picture, develop
 from tiles.scans import BadImageError
-from tiles.vault import Vault, sha256_of
+from tiles.vault import Vault, checksum_of
 
 
 class TextFacts(NamedTuple):
@@ -28,14 +28,14 @@ class Job(NamedTuple):
     source: Source
     vault: Vault
     is_scan: bool
-    known_sha256: str | None
+    known_checksum: str | None
     """That of the scan which came in under this name before, and which this must not replace."""
 
 
 class Prepared(NamedTuple):
     """A file that is safe in the vault, with what it holds."""
 
-    sha256: str
+    checksum: str
     pictures: list[Picture]
     pages: list[PageText]
 
@@ -61,16 +61,16 @@ def prepare(job: Job) -> Prepared | HeldError:
     source = job.source
     try:
         with _reading(source):
-            if job.known_sha256 and job.known_sha256 != sha256_of(source.path):
+            if job.known_checksum and job.known_checksum != checksum_of(source.path):
                 raise HeldError(NOT_THE_KNOWN_SCAN)
-        with _reading(source), job.vault.keeping(source.path) as sha256:
+        with _reading(source), job.vault.keeping(source.path) as checksum:
             text = None if job.is_scan else read_text(source.path)
-            pictures = develop(source.path, sha256, job.vault) if job.is_scan else []
+            pictures = develop(source.path, checksum, job.vault) if job.is_scan else []
             if stamp_of(source.path) != source.stamp:
                 raise HeldError("it changed while it was being read. Run the ingest again")
     except HeldError as error:
         return error
-    return Prepared(sha256, pictures, text[1] if text else [])
+    return Prepared(checksum, pictures, text[1] if text else [])
 
 
 NOT_THE_KNOWN_SCAN = (

@@ -52,7 +52,7 @@ def set_lines(
     *,
     name: str,
     key: str,
-    sha256: str,
+    checksum: str,
     orientation: int,
 ) -> list[str]:
     """Adds a file's lines, or brings them up to date with it. Returns warnings."""
@@ -72,7 +72,7 @@ def set_lines(
             RDF.type: MS.TextLayer,
             RDFS.label: name,
             MS.layerOf: surface,
-            MS.sha256: sha256,
+            MS.blake3: checksum,
             MS.ingestKey: key,
         },
     )

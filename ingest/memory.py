@@ -37,12 +37,12 @@ class Memory:
         self._sql.execute("REPLACE INTO roots VALUES (?, ?, ?)", (bytes(folder), *root))
         self.roots[folder] = root
 
-    def recall(self, path: Path, stamp: str) -> Any:
-        """What was learnt by reading a file, or None if it has been touched since."""
+    def recall(self, path: Path, stamp: str) -> dict[str, Any]:
+        """What was learnt by reading a file; nothing, if it has been touched since."""
         query = "SELECT facts FROM files WHERE path = ? AND stamp = ?"
         row = self._sql.execute(query, (bytes(path), stamp)).fetchone()
-        return json.loads(row[0]) if row else None
+        return dict(json.loads(row[0])) if row else {}
 
-    def remember(self, path: Path, stamp: str, facts: Any) -> None:
-        row = (bytes(path), stamp, json.dumps(facts))
+    def remember(self, path: Path, stamp: str, **facts: Any) -> None:
+        row = (bytes(path), stamp, json.dumps(self.recall(path, stamp) | facts))
         self._sql.execute("REPLACE INTO files VALUES (?, ?, ?)", row)

@@ -1,6 +1,5 @@
 """Finds the image that each text file transcribes."""
 
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -35,10 +34,10 @@ def pair(texts: dict[Source, TextFacts], scans: list[Source]) -> dict[Source, Pa
         (scan, texts[text].format) for text, scan in found.items() if scan and _is_near(text, scan)
     }
     for text, scan in found.items():
-        if scan and not _is_near(text, scan):
-            # Two manuscripts both have a page 1: this text is not for its neighbour's image.
-            if (scan, texts[text].format) in taken_at_home or shelf.has_scans(text.path.parent):
-                found[text] = None
+        # Two manuscripts both have a page 1: a text is not for its neighbour's image.
+        has_rival = (scan, texts[text].format) in taken_at_home or shelf.has_scans(text.path.parent)
+        if scan and has_rival and not _is_near(text, scan):
+            found[text] = None
     return {
         text: Pair(scan, stem_of(stated[text]) if text in stated else None)
         for text, scan in found.items()
@@ -76,16 +75,18 @@ class _Shelf:
 def _likeliest(candidates: list[Source], text: Source, name: str) -> Source | None:
     """The one with that very name, in the folder named most like the text's; None for a tie."""
 
-    def likeness(scan: Source) -> tuple[int, int]:
-        ours, theirs = text.path.parent.name, scan.path.parent.name
-        words = set(re.findall(r"[^\W_]+", ours)) & set(re.findall(r"[^\W_]+", theirs))
-        return len(words), len(os.path.commonprefix([ours, theirs]))
+    def likeness(scan: Source) -> int:
+        return len(_words(text.path.parent) & _words(scan.path.parent))
 
     best = max(map(likeness, candidates), default=None)
     closest = [scan for scan in candidates if likeness(scan) == best]
     if len({scan.path.parent for scan in closest if not is_format_folder(scan.folders[-1])}) > 1:
         return None
     return max(closest, key=lambda s: (s.name == name, s.stem == stem_of(name)), default=None)
+
+
+def _words(folder: Path) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|\d+", folder.name.casefold()))
 
 
 def _is_near(text: Source, scan: Source) -> bool:

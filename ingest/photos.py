@@ -20,11 +20,11 @@ def add_photo(
     *,
     name: str,
     key: str,
-    sha256: str,
+    checksum: str,
 ) -> bool:
     """Adds a photo to a surface, or to a new one at a place. False if it was there already."""
     if known := register.find(key):
-        if register.text_of(known, MS.sha256) != sha256:
+        if register.text_of(known, MS.blake3) != checksum:
             raise HeldError(NOT_THE_KNOWN_SCAN)
         return False
     size = Size(picture.width, picture.height)
@@ -32,7 +32,7 @@ def add_photo(
     if isinstance(where, Place):
         surface, added = register.new_surface(where, size)
     elif photos := list(register.view.subjects(MS.depicts, where)):
-        if any(register.text_of(photo, MS.sha256) == sha256 for photo in photos):
+        if any(register.text_of(photo, MS.blake3) == checksum for photo in photos):
             return False
         surface, added = where, []
     else:
@@ -47,7 +47,7 @@ def add_photo(
             MS.depicts: surface,
             MS.fileName: name,
             MS.imageService: register.iris.image_service(picture.image),
-            MS.sha256: sha256,
+            MS.blake3: checksum,
             MS.ingestKey: key,
         },
     )

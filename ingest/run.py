@@ -58,22 +58,22 @@ class Ingest:
         text = self._chosen_text(page, found)
         for source in (*page.scans, *([text] if text else [])):
             is_scan = source is not text
-            known = self.register.text_of(self.register.find(page.key_of(source)), MS.sha256)
+            known = self.register.text_of(self.register.find(page.key_of(source)), MS.blake3)
             if known and self._is_whole(source, known, is_scan):
                 self.report.unchanged += 1
             else:
                 yield Job(source, self.vault, is_scan, known if is_scan else None)
 
-    def _is_whole(self, source: Source, sha256: str, is_scan: bool) -> bool:
+    def _is_whole(self, source: Source, checksum: str, is_scan: bool) -> bool:
         """Whether a file is untouched since all of it went in, without reading it again."""
-        recalled = self.memory.recall(source.path, source.stamp) or {}
+        recalled = self.memory.recall(source.path, source.stamp)
         pages = range(recalled.get("pages", 0) if is_scan else 0)
-        kept = [self.vault.original(sha256)]
-        kept += [self.vault.pyramid(image_id(sha256, page)) for page in pages]
-        return recalled.get("sha256") == sha256 and all(path.exists() for path in kept)
+        kept = [self.vault.original(checksum)]
+        kept += [self.vault.pyramid(image_id(checksum, page)) for page in pages]
+        return recalled.get("checksum") == checksum and all(path.exists() for path in kept)
 
     def _chosen_text(self, page: Page, found: Survey) -> Source | None:
-        """A page gets its lines once: from the file that gave them before, else from the fullest."""
+        """A page gets its lines once: from the file that gave them before, else the fullest."""
         if not page.texts:
             return None
         earlier = (text for text in page.texts if self.register.find(page.key_of(text)))
@@ -89,35 +89,35 @@ class Ingest:
         self.report.warn(text.path, warning)
 
     def _enter(self, page: Page, job: Job, prepared: Prepared) -> None:
-        before = (self.report.photos, self.report.lines)
+        before = self.register.view.position
         pages = len(prepared.pictures if job.is_scan else prepared.pages)
         for index in range(pages):
             key = page.key_of(job.source) + (f"//{index + 1}" if index else "")
             where = self._surface(page, index)
             if job.is_scan:
-                origin = {"name": job.source.name, "key": key, "sha256": prepared.sha256}
+                origin = {"name": job.source.name, "key": key, "checksum": prepared.checksum}
                 self.report.photos += add_photo(
                     self.register, where, prepared.pictures[index], **origin
                 )
             else:
                 self._enter_text(job.source, where, key, prepared, index)
-        self.report.unchanged += before == (self.report.photos, self.report.lines)
-        recalled = self.memory.recall(job.source.path, job.source.stamp) or {}
-        facts = recalled | {"sha256": prepared.sha256, "pages": pages}
-        self.memory.remember(job.source.path, job.source.stamp, facts)
+        self.report.unchanged += before == self.register.view.position
+        self.memory.remember(
+            job.source.path, job.source.stamp, checksum=prepared.checksum, pages=pages
+        )
 
     def _enter_text(
         self, source: Source, where: NamedNode | Place, key: str, prepared: Prepared, index: int
     ) -> None:
         register, text = self.register, prepared.pages[index]
         own_layer = register.find(key)
-        if register.text_of(own_layer, MS.sha256) == prepared.sha256:
+        if register.text_of(own_layer, MS.blake3) == prepared.checksum:
             return
         if not own_layer and (held := self._lines_on(where)):
             if text.lines and sorted(held) != sorted(line.text for line in text.lines):
                 self._warn_of_rival(source, "an earlier file")
             return
-        origin = {"name": source.name, "key": key, "sha256": prepared.sha256}
+        origin = {"name": source.name, "key": key, "checksum": prepared.checksum}
         orientation = self._orientation(where)
         for warning in set_lines(register, where, text, orientation=orientation, **origin):
             self.report.warn(source.path, warning)
@@ -148,5 +148,5 @@ class Ingest:
     def _orientation(self, where: NamedNode | Place) -> int:
         photos = () if isinstance(where, Place) else self.register.view.subjects(MS.depicts, where)
         first = min(photos, key=lambda photo: len(photo.value), default=None)
-        sha256 = self.register.text_of(first, MS.sha256)
-        return orientation_of(self.vault.original(sha256)) if sha256 else 1
+        checksum = self.register.text_of(first, MS.blake3)
+        return orientation_of(self.vault.original(checksum)) if checksum else 1

@@ -79,7 +79,7 @@ def read_name(stem: str) -> GenevaName | None:
         subdivision=_written(subdivision),
         leaf=_written(leaf),
         rest=str(rest or "").removeprefix("_") or str(rest or ""),
-        items=tuple(_item(*map(str, item.children)) for item in leaf.children) if leaf else (),
+        items=tuple(_item(*map(str, item.children)) for item in tree.find_data("item")),
     )
 
 

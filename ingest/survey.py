@@ -31,38 +31,41 @@ def survey(
 ) -> Survey:
     """A file of no use to us is held if the user `named` it, and else only counted."""
     found = Survey()
-    unread: list[Source] = []
-
-    def pass_over(source: Source) -> None:
+    xml: list[Source] = []
+    other: list[Source] = []
+    for source in sources:
+        try:
+            {"scan": found.scans, "xml": xml, None: other}[_kind(source.path)].append(source)
+        except HeldError as error:
+            report.hold(source.path, str(error))
+    for source, facts in _glance_at(xml, memory, workers).items():
+        if isinstance(facts, HeldError):
+            report.hold(source.path, str(facts))
+        elif facts is None:
+            other.append(source)
+        else:
+            found.texts[source] = facts
+    for source in other:
         if source.path in named:
             report.hold(source.path, f"it is of no known format: {_WHAT_IS_READ}")
         else:
             report.ignored += 1
-
-    for source in sources:
-        try:
-            kind = _kind(source.path)
-        except HeldError as error:
-            report.hold(source.path, str(error))
-            continue
-        if kind == "scan":
-            found.scans.append(source)
-        elif kind is None:
-            pass_over(source)
-        elif recalled := (memory.recall(source.path, source.stamp) or {}).get("text"):
-            found.texts[source] = TextFacts(*recalled)
-        else:
-            unread.append(source)
-
-    for source, facts in zip(unread, workers.map(glance, unread), strict=True):
-        if isinstance(facts, HeldError):
-            report.hold(source.path, str(facts))
-        elif facts is None:
-            pass_over(source)
-        else:
-            found.texts[source] = facts
-            memory.remember(source.path, source.stamp, {"text": facts})
     return found
+
+
+def _glance_at(
+    sources: list[Source], memory: Memory, workers: Workers
+) -> dict[Source, TextFacts | HeldError | None]:
+    facts: dict[Source, TextFacts | HeldError | None] = {}
+    for source in sources:
+        recalled = memory.recall(source.path, source.stamp).get("text")
+        facts[source] = TextFacts(*recalled) if recalled else None
+    unread = [source for source in sources if facts[source] is None]
+    for source, read in zip(unread, workers.map(glance, unread), strict=True):
+        facts[source] = read
+        if isinstance(read, TextFacts):
+            memory.remember(source.path, source.stamp, text=read)
+    return facts
 
 
 def _kind(path: Path) -> str | None:

@@ -30,7 +30,7 @@ class Workers:
     def map(
         self, work: Callable[[Job], Result], jobs: Iterable[Job]
     ) -> Iterator[Result | HeldError]:
-        """The result of each job, in order. The first jobs start at once, before any is asked for."""
+        """The result of each job, in order. Jobs start before any result is asked for."""
         waiting = iter(jobs)
         running = deque(
             (job, self._submit(work, job)) for job in islice(waiting, self._count * _JOBS_AHEAD)
@@ -77,8 +77,10 @@ class Workers:
         return ProcessPoolExecutor(self._count, multiprocessing.get_context("spawn"), _start_worker)
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def workers_for_all_cores() -> int:
+    """One more than there are cores, since at any moment one is likely to wait for the disk."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return (cores or 1) + 1
 
 
 def _start_worker() -> None:

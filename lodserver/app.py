@@ -9,7 +9,11 @@ from lodserver.folder import DataFolder
 from lodserver.routes import context, home, iiif, resources, schema, search, sparql, template_tools
 from tiles.service import ImageService
 
-_POLICY = "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'self'"
+_OPENSEADRAGON_STYLE = "'sha256-9xTiqzfwFaL2SGb1rmr8gysEwVVjIvqWAgmZgqFqpEE='"
+_POLICY = (
+    f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE}; img-src 'self' data: blob:; "
+    "base-uri 'none'; form-action 'self'"
+)
 
 
 def create_app(folder: DataFolder) -> WSGIApplication:

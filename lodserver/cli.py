@@ -1,4 +1,4 @@
-"""The command line. What a command needs is imported only when it runs, so that all start quickly."""
+"""The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
 import json
 import os

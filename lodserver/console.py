@@ -2,7 +2,7 @@
 
 import re
 import sys
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 from tqdm import tqdm
 
@@ -20,7 +20,7 @@ class Console(Protocol):
 
 class Terminal:
     def __init__(self) -> None:
-        self._bar: tqdm[None] | None = None
+        self._bar: tqdm[NoReturn] | None = None
 
     def result(self, data: bytes) -> None:
         sys.stdout.buffer.write(data)

@@ -15,7 +15,7 @@ from ingest.report import Report
 from ingest.run import Ingest
 from ingest.schemes import SCHEMES
 from ingest.sources import DATA_FOLDER_MARK
-from ingest.workers import available_cores
+from ingest.workers import workers_for_all_cores
 from lodserver.errors import InUseError, SiteError
 from lodserver.settings import Settings, read_settings, settings_text
 from ontology.iris import Iris
@@ -58,7 +58,7 @@ class DataFolder:
 
     def ingest(self, paths: Sequence[Path], report: Report, scheme: str = "auto") -> None:
         register = Register(self.gate, self.view(), self.iris)
-        workers = self.settings.ingest_workers or available_cores()
+        workers = self.settings.ingest_workers or workers_for_all_cores()
         with self._one_ingest_at_a_time, closing(Memory(self.path / "sources.sqlite")) as memory:
             Ingest(register, self.vault, memory, report).run(paths, SCHEMES[scheme], workers)
 

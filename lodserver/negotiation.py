@@ -24,7 +24,7 @@ def negotiate(accept: str | None, offers: Sequence[Format]) -> Format:
 
 
 def _qualities(accept: str) -> dict[str, float]:
-    """Parameters other than q, such as a charset or a profile, never keep a client from a format."""
+    """Parameters other than q, such as a charset or a profile, are ignored."""
     qualities: dict[str, float] = {}
     for item in parse_list_header(accept.lower()):
         media_range, parameters = parse_options_header(item)

@@ -46,7 +46,7 @@ def _problem(status: int, detail: str) -> Response:
         response = Response(json.dumps(document), status, mimetype="application/problem+json")
     response.vary.add("Accept")
     if status == 503:
-        response.retry_after = 5  # type: ignore[assignment]
+        response.retry_after = 5
     return response
 
 

@@ -5,7 +5,6 @@ own user can read. The command sends its name and arguments, and is sent back wh
 """
 
 import json
-import os
 import secrets
 import socket
 import threading
@@ -56,8 +55,8 @@ def taking_commands(folder: Path, run: Runner) -> Iterator[None]:
     key = secrets.token_bytes(32)
     with socket.create_server((_HOST, 0)) as listener:
         note = json.dumps({"port": listener.getsockname()[1], "key": key.hex()})
-        with open(folder / _NOTE, "w", opener=lambda *how: os.open(*how, 0o600)) as file:
-            file.write(note)
+        (folder / _NOTE).touch(mode=0o600)
+        (folder / _NOTE).write_text(note, encoding="utf-8")
         threading.Thread(target=_accept, args=(listener, key, run), daemon=True).start()
         try:
             yield

@@ -32,7 +32,7 @@ class Settings:
         metadata=_about("The most pixels in any one image served.", least=512 * 512),
     )
     ingest_workers: int = field(
-        default=0, metadata=_about("Processes that convert images; 0 is one for each core.", 0)
+        default=0, metadata=_about("Processes that convert images; 0 is enough for all cores.", 0)
     )
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(

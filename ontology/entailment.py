@@ -10,16 +10,12 @@ so let every sh:class check pass, dangling links included.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import owlrl
 from pyoxigraph import NamedNode, Triple
 
 from ontology.rdflib_terms import from_rdflib, rdflib_graph, to_rdflib
-from ontology.terms import OWL, RDF, RDFS, Term
-
-Fact: TypeAlias = tuple[NamedNode, Term]
-"""A statement without its subject."""
+from ontology.terms import OWL, RDF, RDFS, Fact, Term
 
 _CLASS_AXIOMS = {RDFS.subClassOf, OWL.equivalentClass}
 _PROPERTY_AXIOMS = {RDFS.subPropertyOf, OWL.equivalentProperty}

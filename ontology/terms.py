@@ -6,6 +6,8 @@ from typing import TypeAlias
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 Term: TypeAlias = NamedNode | BlankNode | Literal | Triple
+Fact: TypeAlias = tuple[NamedNode, Term]
+"""A statement without its subject."""
 Properties: TypeAlias = dict[NamedNode, list[Term]]
 """All that is said of one subject."""
 

@@ -1,7 +1,9 @@
 """The archive as pages show it: levels, surfaces, photos and lines."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 from cachetools import LRUCache
@@ -14,7 +16,7 @@ from queries.named import named_query
 from store.change import Audience
 from store.view import View
 
-_MEMBERS_TRIED_FOR_A_COVER = 3
+_TRIED_FOR_A_COVER = 3
 _MEMBERS_KEPT = 500_000
 
 _Key: TypeAlias = tuple[int, Audience, NamedNode | None]
@@ -106,13 +108,8 @@ class Archive:
 
     def cover(self, thing: NamedNode) -> Photo | None:
         """A photo to stand for a surface, or for a collection one from near its beginning."""
-        pending, seen = [thing], set()
-        while pending and len(seen) < 20:
-            seen.add(candidate := pending.pop())
-            if photos := self.photos(candidate):
-                return photos[0]
-            pending += reversed(self.members(candidate)[:_MEMBERS_TRIED_FOR_A_COVER])
-        return None
+        candidates = islice(self._first_surfaces(thing), _TRIED_FOR_A_COVER**2)
+        return next((photo for surface in candidates for photo in self.photos(surface)), None)
 
     def lines(self, surface: NamedNode) -> list[Line]:
         lines: dict[NamedNode, Line] = {}
@@ -121,6 +118,13 @@ class Archive:
             if outline or row["element"] not in lines:
                 lines[row["element"]] = Line(row["element"], row["text"].value, outline)
         return list(lines.values())
+
+    def _first_surfaces(self, thing: NamedNode) -> Iterator[NamedNode]:
+        if self.is_a(thing, MS.Surface):
+            yield thing
+        else:
+            for member in self.members(thing)[:_TRIED_FOR_A_COVER]:
+                yield from self._first_surfaces(member)
 
     def _first_text(self, thing: NamedNode, *predicates: NamedNode) -> str:
         for predicate in predicates:

@@ -24,7 +24,7 @@ class Hit:
 
 
 def matching_surfaces(search: Search, archive: Archive, pool: QueryPool) -> list[NamedNode]:
-    """In the order of the archive. A search reads every line, so it runs under a worker's limits."""
+    """In the order of the archive. A search reads every line, so it runs in a worker."""
     if not search.patterns:
         return []
     as_tsv = QueryResultsFormat.TSV

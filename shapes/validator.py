@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Self
 
 import rdflib
 from pyoxigraph import NamedNode, Triple
@@ -31,11 +31,28 @@ _WORDING: dict[Node, tuple[Node, str]] = {
 }
 
 
+class _RememberingGraph(rdflib.Graph):
+    """pySHACL reads each shape afresh for every node, which would be a third of all its work."""
+
+    def __init__(self, graph: rdflib.Graph) -> None:
+        super().__init__(graph.store, graph.identifier, bind_namespaces="none")
+        self._found: dict[Any, list[Any]] = {}
+
+    def triples(self, triple: Any) -> Any:
+        if (found := self._found.get(triple)) is None:
+            found = self._found[triple] = list(super().triples(triple))
+        return iter(found)
+
+    def add(self, triple: Any) -> Self:
+        self._found.clear()
+        return super().add(triple)
+
+
 class Validator:
     """Judges data to which entailments have been added. It is for one thread at a time."""
 
     def __init__(self, shapes: Iterable[Triple]) -> None:
-        self._graph = rdflib_graph(shapes)
+        self._graph = _RememberingGraph(rdflib_graph(shapes))
         self._for_node: dict[Term, list[Shape]] = defaultdict(list)
         self._for_class: dict[Term, list[Shape]] = defaultdict(list)
         self._for_subjects_of: dict[Term, list[Shape]] = defaultdict(list)
@@ -65,8 +82,8 @@ class Validator:
 
     def _index(self, shape: Shape) -> bool:
         """Files a shape under each of its targets, and says whether it has any."""
-        tables = (self._for_node, self._for_class, self._for_class)
-        tables += (self._for_objects_of, self._for_subjects_of)  # type: ignore[assignment]
+        tables = [self._for_node, self._for_class, self._for_class]
+        tables += [self._for_objects_of, self._for_subjects_of]
         targeted = False
         for table, targets in zip(tables, shape.target(), strict=True):  # type: ignore[no-untyped-call]
             for target in targets:

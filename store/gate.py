@@ -4,14 +4,13 @@ import threading
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, groupby, islice
+from typing import TYPE_CHECKING
 
 from pyoxigraph import NamedNode, Store
 
-from ontology.entailment import Entailments, derive_entailments
 from ontology.iris import Iris
 from ontology.vocabulary import core_vocabulary
 from shapes import core_shapes
-from shapes.validator import Validator
 from shapes.violations import Violation
 from store.canonical import canonical
 from store.change import (
@@ -30,6 +29,11 @@ from store.integrity import dangling, unservable
 from store.journal import Delta, Journal
 from store.outcome import Outcome
 from store.view import View
+
+# owlrl and pySHACL are slow to import, and a command that only reads never needs them.
+if TYPE_CHECKING:
+    from ontology.entailment import Entailments
+    from shapes.validator import Validator
 
 _AUDIT_BATCH = 2000
 
@@ -61,9 +65,10 @@ class Gate:
 
     def audit(self, snapshot: Store) -> Iterator[Violation]:
         """Validates every stored node, a batch at a time, while writing goes on."""
-        validator = Validator(core_shapes())
-        named = [graph for graph in snapshot.named_graphs() if isinstance(graph, NamedNode)]
-        for graph in [PUBLIC_GRAPH, *named]:
+        validator = _new_validator()
+        graphs: list[GraphName] = [PUBLIC_GRAPH]
+        graphs += [graph for graph in snapshot.named_graphs() if isinstance(graph, NamedNode)]
+        for graph in graphs:
             quads = snapshot.quads_for_pattern(None, None, None, graph)
             subjects = (list(group) for _, group in groupby(quads, lambda quad: quad.subject))
             while batch := list(chain.from_iterable(islice(subjects, _AUDIT_BATCH))):
@@ -73,12 +78,14 @@ class Gate:
                 yield from validator.check_nodes(outcome, {quad.subject for quad in batch})
 
     @cached_property
-    def _entailments(self) -> Entailments:
+    def _entailments(self) -> "Entailments":
+        from ontology.entailment import derive_entailments
+
         return derive_entailments(core_vocabulary().triples)
 
     @cached_property
-    def _validator(self) -> Validator:
-        return Validator(core_shapes())
+    def _validator(self) -> "Validator":
+        return _new_validator()
 
     def _judge(self, change: Change, audience: Audience) -> tuple[Delta, Delta]:
         self._graph.catch_up()
@@ -124,6 +131,12 @@ class Gate:
     def _violations(self, outcome: Outcome) -> list[Violation]:
         broken = self._validator.check_change(outcome, outcome.removed + outcome.added)
         return [*broken, *dangling(outcome, self._iris, outcome.added, outcome.removed)]
+
+
+def _new_validator() -> "Validator":
+    from shapes.validator import Validator
+
+    return Validator(core_shapes())
 
 
 def _discreet(delta: Delta) -> list[Violation]:

@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyoxigraph import Quad, Store
 
-from ontology.entailment import Entailments, Fact
+from ontology.terms import Fact
 from store.journal import Delta, Journal
+
+if TYPE_CHECKING:
+    from ontology.entailment import Entailments
 
 
 def with_entailments(
-    stated: Delta, oxigraph: Store, journal: Journal, entailments: Entailments
+    stated: Delta, oxigraph: Store, journal: Journal, entailments: "Entailments"
 ) -> tuple[Delta, Delta]:
     """The delta to the graph, and the delta to the journal's list of restated quads.
 

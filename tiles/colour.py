@@ -48,7 +48,7 @@ def _in_whole_numbers(image: pyvips.Image) -> pyvips.Image:
 
 @lru_cache(maxsize=16)
 def _changes_colours(profile: bytes, interpretation: str) -> bool:
-    """Tries a profile on a colour chart. Most are sRGB by another name, and applying one is slow."""
+    """Tries a profile on a chart. Most are sRGB by another name, and applying one is slow."""
     bands = {"b-w": 1, "grey16": 1, "srgb": 3, "rgb16": 3}.get(interpretation)
     if bands is None:
         return interpretation == "cmyk"

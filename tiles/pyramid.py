@@ -39,11 +39,11 @@ class Picture:
     """The EXIF orientation, 1 to 8, of the pixels as they were delivered."""
 
 
-def develop(scan: Path, sha256: str, vault: Vault) -> list[Picture]:
+def develop(scan: Path, checksum: str, vault: Vault) -> list[Picture]:
     """Makes the pyramid of each page that lacks one. A file that does not decode whole fails."""
     try:
         return [
-            _develop_page(scan, directory, image_id(sha256, page), vault)
+            _develop_page(scan, directory, image_id(checksum, page), vault)
             for page, directory in enumerate(page_directories(scan))
         ]
     except pyvips.Error as error:

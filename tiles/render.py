@@ -1,24 +1,35 @@
 """Images that no stored tile gives as it stands."""
 
 import pyvips
+import simplejpeg
 
 from tiles.iiif import ImageRequest, Region, Size
 from tiles.pyramid import QUALITY
 from tiles.stored import StoredPyramid, Tile
 
-_SAVE_OPTIONS = {"jpg": {"Q": QUALITY}, "webp": {"Q": QUALITY}, "tif": {"compression": "deflate"}}
+_SAVE_OPTIONS: dict[str, dict[str, int | str]] = {
+    "jpg": {"Q": QUALITY},
+    "webp": {"Q": QUALITY},
+    "tif": {"compression": "deflate"},
+}
 
 # libvips would keep recent pipelines, and their pixels, for requests that never come twice.
 pyvips.cache_set_max(0)
 
 
 def trim(pyramid: StoredPyramid, tile: Tile, size: Size) -> bytes:
-    """An edge tile without its padding, one pixel longer where the viewer rounds up."""
-    image = pyvips.Image.jpegload_buffer(pyramid.jpeg(tile), access="sequential")
-    image = image.crop(0, 0, *tile.used)
-    if size != tile.used:
-        image = image.embed(0, 0, *size, extend="copy")
-    return bytes(image.jpegsave_buffer(Q=QUALITY, keep="none"))
+    """An edge tile without its padding, one pixel longer where the viewer rounds up.
+
+    Edge tiles set the pace of a first visit. For so small a job, bare libjpeg-turbo takes a third
+    as long as libvips.
+    """
+    stored = pyramid.jpeg(tile)
+    space = "GRAY" if simplejpeg.decode_jpeg_header(stored)[2] == "Gray" else "RGB"
+    pixels = simplejpeg.decode_jpeg(stored, space, fastupsample=True)[: size.height, : size.width]
+    width, height = tile.used
+    pixels[:, width:] = pixels[:, width - 1 : width]
+    pixels[height:] = pixels[height - 1]
+    return bytes(simplejpeg.encode_jpeg(pixels, QUALITY, space, colorsubsampling="420"))
 
 
 def render(pyramid: StoredPyramid, request: ImageRequest) -> bytes:

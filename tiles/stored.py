@@ -64,7 +64,8 @@ class StoredPyramid:
             column, row = region.x // span, region.y // span
             width = min(side, level.size.width - column * side)
             height = min(side, level.size.height - row * side)
-            if width and height and {size.width - width, size.height - height} <= {0, 1}:
+            rounding = {size.width - width, size.height - height}
+            if width and height and rounding <= {0, 1} and max(size) <= side:
                 columns = -(-level.size.width // side)
                 return Tile(index, row * columns + column, Size(width, height))
         return None

@@ -1,6 +1,8 @@
-"""Where originals and their pyramids are kept, named by the hash of the original's bytes."""
+"""Where originals and their pyramids are kept, named by the original's BLAKE3 checksum.
 
-import hashlib
+SHA-256 would add a fifth to the cost of an ingest, and far more on processors without help for it.
+"""
+
 import mmap
 import os
 import shutil
@@ -9,6 +11,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fcntl import F_GETFL, F_SETFL, fcntl
 from pathlib import Path
+
+from blake3 import blake3
 
 from tiles.files import publish, scratch_file
 
@@ -19,8 +23,8 @@ _BLOCK = 4 * 1024 * 1024
 class Vault:
     folder: Path
 
-    def original(self, sha256: str) -> Path:
-        return self.folder / "originals" / sha256[:2] / sha256
+    def original(self, checksum: str) -> Path:
+        return self.folder / "originals" / checksum[:2] / checksum
 
     def pyramid(self, image: str) -> Path:
         return self.folder / "pyramids" / image[:2] / f"{image}.tif"
@@ -35,27 +39,30 @@ class Vault:
 
     @contextmanager
     def keeping(self, source: Path) -> Iterator[str]:
-        """Copies a file in and yields its SHA-256. The copy is kept only if the block succeeds."""
+        """Copies a file in and yields its checksum. The copy is kept only if the block succeeds."""
         with scratch_file(self.scratch) as copy:
-            sha256 = _copy_and_hash(source, copy)
-            yield sha256
-            if not self.original(sha256).exists():
+            checksum = _copy_and_hash(source, copy)
+            yield checksum
+            if not self.original(checksum).exists():
                 copy.chmod(0o440)
-                publish(copy, self.original(sha256))
+                publish(copy, self.original(checksum))
 
 
-def image_id(sha256: str, page: int) -> str:
+def image_id(checksum: str, page: int) -> str:
     """The IIIF identifier of one page of a file, counted from 0."""
-    return sha256[:32] + (f"-{page + 1}" if page else "")
+    return checksum[:32] + (f"-{page + 1}" if page else "")
 
 
-def sha256_of(path: Path) -> str:
+def checksum_of(path: Path) -> str:
+    digest = blake3()
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while block := file.read(_BLOCK):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def _copy_and_hash(source: Path, destination: Path) -> str:
-    digest = hashlib.sha256()
+    digest = blake3()
     with (
         source.open("rb", buffering=0) as reader,
         destination.open("wb", buffering=0) as writer,

@@ -85,7 +85,7 @@ def _answer(query: str, parameters: MultiDict[str, str]) -> Response:
 
 
 def _format(formats: Sequence[Format], parameters: MultiDict[str, str]) -> Format:
-    """Accept decides. Clients' own `format=` and `output=` count only where it names none of ours."""
+    """Accept decides. `format=` and `output=` count only where it names none of our formats."""
     accept = request.headers.get("Accept", "")
     asked = parameters.get("format") or parameters.get("output")
     if not any(each.media_type in accept for each in formats):
