@@ -1,7 +1,7 @@
 """Shelfmarks read from the file names of the Bibliothèque de Genève."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -70,17 +70,12 @@ def read_name(stem: str) -> GenevaName | None:
     try:
         tree = _parser().parse(stem)
     except UnexpectedInput as error:
-        # What comes before the stray character always parses, and has no leaf.
-        return read_name(stem[: error.pos_in_stream]) if error.pos_in_stream else None
-    section, box, subdivision, leaf, rest = tree.children
-    return GenevaName(
-        section=_written(section),
-        box=_written(box),
-        subdivision=_written(subdivision),
-        leaf=_written(leaf),
-        rest=str(rest or "").removeprefix("_") or str(rest or ""),
-        items=tuple(_item(*map(str, item.children)) for item in tree.find_data("item")),
-    )
+        end = error.pos_in_stream
+        start = read_name(stem[:end]) if end else None
+        return start and replace(start, rest=stem[end:].removeprefix("_") or "_")
+    section, box, subdivision, leaf = map(_written, tree.children)
+    items = tuple(_item(*map(str, item.children)) for item in tree.find_data("item"))
+    return GenevaName(section, box, subdivision if box else "", leaf, "", items)
 
 
 def place_of(name: GenevaName) -> Place:

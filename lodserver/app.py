@@ -17,6 +17,11 @@ _POLICY = (
 
 
 def create_app(folder: DataFolder) -> WSGIApplication:
+    app = flask_app(folder)
+    return iiif.ImagesFirst(app.extensions[context.SITE].images, app)
+
+
+def flask_app(folder: DataFolder) -> Flask:
     images = ImageService(folder.vault, folder.settings.max_image_pixels)
     app = Flask(__name__)
     app.extensions[context.SITE] = context.Site(folder, images)
@@ -27,7 +32,7 @@ def create_app(folder: DataFolder) -> WSGIApplication:
     for module in (home, resources, search, sparql, schema, iiif, template_tools, problems):
         app.register_blueprint(module.blueprint)
     app.after_request(_common_headers)
-    return iiif.ImagesFirst(images, app)
+    return app
 
 
 def _common_headers(response: Response) -> Response:

@@ -23,7 +23,7 @@ from store.change import (
     InvalidError,
     StaleError,
 )
-from store.graph import BOOKMARK, Graph
+from store.graph import Graph
 from store.inference import with_entailments
 from store.integrity import dangling, unservable
 from store.journal import Delta, Journal
@@ -94,10 +94,9 @@ class Gate:
         stated = Delta(canonical(change.removed, self._iris), canonical(change.added, self._iris))
         if violations := list(unservable(stated.added)):
             raise InvalidError(violations)
-        oxigraph = self._graph.oxigraph
-        delta, restated = with_entailments(stated, oxigraph, self._journal, self._entailments)
+        delta, restated = with_entailments(stated, self._graph, self._journal, self._entailments)
         for graph in self._graphs_relying_on(delta):
-            if violations := self._violations(Outcome(oxigraph, graph, delta)):
+            if violations := self._violations(Outcome(self._graph, graph, delta)):
                 raise InvalidError(violations if graph in audience.graphs else _discreet(delta))
         return delta, restated
 
@@ -119,11 +118,10 @@ class Gate:
         """The graphs that are written to, and those that speak of the public subjects written."""
         changed = [*delta.removed, *delta.added]
         names = {quad.graph_name for quad in changed}
-        oxigraph = self._graph.oxigraph
-        if any(name != BOOKMARK for name in oxigraph.named_graphs()):
+        if self._graph.has_private_graphs:
             for subject in {quad.subject for quad in changed if quad.graph_name == PUBLIC_GRAPH}:
-                about = oxigraph.quads_for_pattern(subject, None, None)
-                links = oxigraph.quads_for_pattern(None, None, subject)
+                about = self._graph.quads_for_pattern(subject, None, None)
+                links = self._graph.quads_for_pattern(None, None, subject)
                 names.update(quad.graph_name for quad in chain(about, links))
         named = [name for name in names if isinstance(name, NamedNode)]
         return [PUBLIC_GRAPH, *named] if PUBLIC_GRAPH in names else [*named]

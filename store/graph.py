@@ -1,18 +1,19 @@
 """The on-disk Oxigraph store, which follows the journal."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
 from ontology.terms import lexical
-from store.change import StoreError
+from store.change import PUBLIC_GRAPH, StoreError
 from store.journal import Delta, Journal
 
 # Names the graph, subject and predicate of the one quad that says how far the store has followed.
 # That graph is in no audience.
-BOOKMARK = NamedNode("urn:lodserver:journal-position")
+_BOOKMARK = NamedNode("urn:lodserver:journal-position")
 
 
 class Graph:
@@ -21,24 +22,36 @@ class Graph:
         if not folder.exists():
             _create(folder)
         try:
-            self.oxigraph = Store(folder)
+            self._oxigraph = Store(folder)
         except (OSError, RuntimeError) as error:
             raise StoreError(
                 f"The graph in {folder} cannot be opened: {error}. "
                 "Delete that folder, and it is made again from the journal."
             ) from error
-        bookmarks = self.oxigraph.quads_for_pattern(None, None, None, BOOKMARK)
+        bookmarks = self._oxigraph.quads_for_pattern(None, None, None, _BOOKMARK)
         self.position = max((int(lexical(quad.object)) for quad in bookmarks), default=0)
         if self.position > journal.position:
             raise StoreError(
                 f"The graph in {folder} holds changes that the journal lacks. Put back the journal "
                 "that belongs with it, or delete that folder to go back to this journal's state."
             )
+        self.has_private_graphs = any(name != _BOOKMARK for name in self._oxigraph.named_graphs())
         self.catch_up()
 
     def close(self) -> None:
-        self.oxigraph.flush()
-        del self.oxigraph
+        self._oxigraph.flush()
+        del self._oxigraph
+
+    # Oxigraph closes its files only when the last reference to it goes, so nobody else gets one.
+
+    def quads_for_pattern(self, *pattern: Any) -> Iterator[Quad]:
+        return self._oxigraph.quads_for_pattern(*pattern)
+
+    def query(self, query: str, **options: Any) -> Any:
+        return self._oxigraph.query(query, **options)
+
+    def checkpoint(self, folder: Path) -> None:
+        self._oxigraph.backup(folder)
 
     def catch_up(self) -> None:
         """Applies the entries that a crash or a full disk kept from arriving."""
@@ -47,14 +60,15 @@ class Graph:
 
     def apply(self, position: int, delta: Delta) -> None:
         """Makes a journal entry visible all at once. Applying it twice does no harm."""
+        self.has_private_graphs |= any(quad.graph_name != PUBLIC_GRAPH for quad in delta.added)
         added = [*delta.added, _bookmark(position)]
         if delta.removed:
-            self.oxigraph.update(
+            self._oxigraph.update(
                 f"DELETE DATA {{ {_data(delta.removed)} }}; INSERT DATA {{ {_data(added)} }}"
             )
         else:
-            self.oxigraph.extend(added)
-        self.oxigraph.remove(_bookmark(self.position))
+            self._oxigraph.extend(added)
+        self._oxigraph.remove(_bookmark(self.position))
         self.position = position
 
 
@@ -67,7 +81,7 @@ def _create(folder: Path) -> None:
 
 
 def _bookmark(position: int) -> Quad:
-    return Quad(BOOKMARK, BOOKMARK, Literal(position), BOOKMARK)
+    return Quad(_BOOKMARK, _BOOKMARK, Literal(position), _BOOKMARK)
 
 
 def _data(quads: Iterable[Quad]) -> str:

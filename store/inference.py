@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from pyoxigraph import Quad, Store
+from pyoxigraph import Quad
 
 from ontology.terms import Fact
+from store.graph import Graph
 from store.journal import Delta, Journal
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def with_entailments(
-    stated: Delta, oxigraph: Store, journal: Journal, entailments: "Entailments"
+    stated: Delta, current: Graph, journal: Journal, entailments: "Entailments"
 ) -> tuple[Delta, Delta]:
     """The delta to the graph, and the delta to the journal's list of restated quads.
 
@@ -28,7 +29,7 @@ def with_entailments(
     newly_restated: list[Quad] = []
     for key in removals.keys() | additions.keys():
         subject, graph = key
-        stored = oxigraph.quads_for_pattern(subject, None, None, graph)
+        stored = current.quads_for_pattern(subject, None, None, graph)
         held: set[Fact] = {(quad.predicate, quad.object) for quad in stored}
         derived = entailments.following(held) & held
         restated = {fact for fact in derived if journal.is_restated(Quad(subject, *fact, graph))}

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from pyoxigraph import NamedNode, Quad, Store, Triple
+from pyoxigraph import NamedNode, Store, Triple
 
 from ontology.terms import Properties, Term
 from store.change import PUBLIC_GRAPH, GraphName
+from store.graph import Graph
 from store.journal import Delta
 
 NO_CHANGE = Delta((), ())
@@ -16,8 +17,8 @@ NO_CHANGE = Delta((), ())
 class Outcome:
     """One graph together with the public graph, which is all that its statements may rely on."""
 
-    def __init__(self, oxigraph: Store, graph: GraphName, delta: Delta = NO_CHANGE) -> None:
-        self._oxigraph = oxigraph
+    def __init__(self, current: Graph | Store, graph: GraphName, delta: Delta = NO_CHANGE) -> None:
+        self._current = current
         self._graphs = {PUBLIC_GRAPH, graph}
         self._removed = {quad for quad in delta.removed if quad.graph_name in self._graphs}
         self.removed = [quad.triple for quad in self._removed]
@@ -57,7 +58,5 @@ class Outcome:
         self, subject: NamedNode | None, predicate: NamedNode | None, value: Term | None
     ) -> Iterator[Triple]:
         for graph in self._graphs:
-            quads: Iterator[Quad] = self._oxigraph.quads_for_pattern(
-                subject, predicate, value, graph
-            )
+            quads = self._current.quads_for_pattern(subject, predicate, value, graph)
             yield from (quad.triple for quad in quads if quad not in self._removed)

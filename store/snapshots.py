@@ -33,7 +33,7 @@ class Snapshots:
             path = self._folder / str(self._graph.position)
             if path != self._latest:
                 self._folder.mkdir(exist_ok=True)
-                self._graph.oxigraph.backup(path)
+                self._graph.checkpoint(path)
                 previous, self._latest = self._latest, path
                 if previous:
                     self._drop_if_unused(previous)

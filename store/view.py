@@ -30,7 +30,7 @@ class View:
         value: Term | None = None,
     ) -> Iterator[Triple]:
         for graph in self.audience.graphs:
-            for quad in self._graph.oxigraph.quads_for_pattern(subject, predicate, value, graph):
+            for quad in self._graph.quads_for_pattern(subject, predicate, value, graph):
                 yield quad.triple
 
     def value(self, subject: NamedNode, predicate: NamedNode) -> Term | None:
@@ -46,7 +46,7 @@ class View:
 
     def select(self, query: str) -> list[QuerySolution]:
         """Runs one of our own queries. It has no time limit: users' queries go to the workers."""
-        solutions = self._graph.oxigraph.query(
+        solutions = self._graph.query(
             query,
             prefixes=PREFIXES,
             default_graph=list(self.audience.graphs),

@@ -126,7 +126,8 @@ def _from_sides(sides: re.Match[str], region: Size, max_area: int) -> Size:
         return Size(0, 0)
     if sides[1]:
         fitted = confined(region, int(sides[2]), int(sides[3]))
-        return _largest(fitted, max_area, may_enlarge=False)
+        is_allowed = fitted.width * fitted.height <= max_area
+        return fitted if is_allowed else _largest(region, max_area, may_enlarge=True)
     if sides[2] and sides[3]:
         return Size(int(sides[2]), int(sides[3]))
     factor = int(sides[2]) / region.width if sides[2] else int(sides[3]) / region.height
@@ -136,8 +137,9 @@ def _from_sides(sides: re.Match[str], region: Size, max_area: int) -> Size:
 def _largest(region: Size, max_area: int, may_enlarge: bool) -> Size:
     if region.width * region.height <= max_area and not may_enlarge:
         return region
-    factor = math.sqrt(max_area / (region.width * region.height))
-    return Size(max(int(region.width * factor), 1), max(int(region.height * factor), 1))
+    width = math.isqrt(max_area * region.width // region.height)
+    height = math.isqrt(max_area * region.height // region.width)
+    return Size(max(width, 1), max(height, 1))
 
 
 def _turned(size: Size, degrees: float) -> Size:

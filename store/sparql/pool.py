@@ -22,6 +22,7 @@ from store.sparql.outline import Dataset, QueryOutline
 MEGABYTE = 1024 * 1024
 DEEPEST_NESTING = 200
 _WATCH_SECONDS = 0.02
+_RDFLIB_DEFAULT_GRAPH = "urn:x-rdflib:default"  # what that client sends when it means no graph
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class QueryPool:
                 media_type=media_type,
                 base=self._base,
                 snapshot=snapshot,
-                with_public_graph=not asked,
+                with_public_graph=not asked or _RDFLIB_DEFAULT_GRAPH in asked.default,
                 default_graphs=[name for name in own if not asked or name in asked.default],
                 named_graphs=[name for name in own if not asked or name in asked.named],
                 services=self._limits.services,

@@ -1,0 +1,98 @@
+from contextlib import closing
+
+import pytest
+from hypothesis import settings
+from playwright.sync_api import sync_playwright
+
+from ingest.report import Report
+from lodserver.folder import DataFolder
+from tests import chromium
+from tests.running import serving
+from tests.samples import SHARED, alto, page_xml, scan, write
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with closing(DataFolder(tmp_path / "data")) as opened:
+        yield opened
+
+
+@pytest.fixture
+def scans(tmp_path):
+    (tmp_path / "scans").mkdir()
+    return tmp_path / "scans"
+
+
+@pytest.fixture
+def ingest(folder, scans):
+    def run(*paths, scheme="auto"):
+        report = Report()
+        folder.ingest(paths or [scans], report, scheme)
+        return report
+
+    return run
+
+
+@pytest.fixture
+def select(folder):
+    """Rows of plain values from the open data folder; single values where there is one column."""
+
+    def run(query):
+        rows = [tuple(term and term.value for term in row) for row in folder.view().select(query)]
+        return [row[0] if len(row) == 1 else row for row in rows]
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A running server with a little of everything. Tests only read from it."""
+    root = tmp_path_factory.mktemp("site")
+    scans = root / "scans"
+    scan(scans / "ms_fr_03951_10_f031v_032.tif", 2051, 1333)
+    lines = ("Une partie d’échecs", "De l'anti-historicité", '<b>&"gras"</b>', "Œuvre complète")
+    write(scans / "ms_fr_03951_10_f031v_032.xml", alto(*lines))
+    for number in (1, 2, 10):
+        scan(scans / "Lettres <à> lire" / f"p{number}.jpg")
+        write(scans / "Lettres <à> lire" / f"p{number}.xml", page_xml(f"lettre numéro {number}"))
+    scan(scans / "Lettres <à> lire" / "p1.png")
+    write(scans / "رسائل" / "ورقة ١.xml", page_xml("بِسْمِ اللَّهِ", "الكتـــاب"))
+    with serving(scans, "--data", root / "data") as server:
+        server.data = root / "data"
+        yield server
+
+
+@pytest.fixture(scope="session")
+def corpus_site(tmp_path_factory):
+    data = tmp_path_factory.mktemp("corpus")
+    with serving(SHARED / "corpus" / "pages", "--data", data) as server:
+        server.data = data
+        yield server
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        launched = playwright.chromium.launch(
+            executable_path=chromium.on_this_machine(), args=quiet
+        )
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails its test on any script error, blocked resource or outside request."""
+    tab = browser.new_page(viewport={"width": 1280, "height": 800})
+    faults = []
+    tab.on("pageerror", faults.append)
+    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    local = ("http://127.0.0.1", "http://localhost", "blob:", "data:")
+    tab.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
+    yield tab
+    tab.close()
+    assert faults == []

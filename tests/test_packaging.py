@@ -1,0 +1,49 @@
+"""Each way of installing, into a new environment outside the checkout, can do the main job."""
+
+import re
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from tests.running import serving
+from tests.samples import ROOT, alto, scan, write
+
+pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
+
+
+def pip(python, *arguments):
+    subprocess.run([python, "-m", "pip", "--quiet", *arguments], check=True, timeout=600)
+
+
+def a_built_wheel(folder):
+    """From a clone, since building in the checkout would replace the assets that it is serving."""
+    subprocess.run(["git", "clone", "--quiet", ROOT, folder / "clone"], check=True)
+    pip(sys.executable, "wheel", "--no-deps", "--wheel-dir", folder, folder / "clone")
+    return next(folder.glob("*.whl"))
+
+
+def the_repository(_):
+    return f"git+{ROOT.resolve().as_uri()}"
+
+
+@pytest.mark.parametrize("source", [a_built_wheel, the_repository])
+def test_an_installed_lodserver_does_the_main_job(source, scans, tmp_path):
+    venv.create(tmp_path / "env", with_pip=True)
+    pip(tmp_path / "env" / "bin" / "python", "install", "--no-compile", source(tmp_path))
+    assert list((tmp_path / "env").glob("lib/*/site-packages/lodserver/web")) == []
+    scan(scans / "ms_fr_1_f001.tif")
+    write(scans / "ms_fr_1_f001.xml", alto("une ligne"))
+    installed = {"command": [tmp_path / "env" / "bin" / "lodserver"], "cwd": tmp_path}
+    with serving("scans", **installed) as site:
+        (hit,) = site.get("search", "application/json", q="ligne").json()["hits"]
+        assert "une ligne" in site.get(hit["iri"], "text/turtle").text
+        assets = re.findall(r'"/(static/[^"]+)"', site.get(hit["iri"], "text/html").text)
+        assert {"static/viewer.js", "static/site.css"} <= set(assets)
+        font = re.search(r"fonts/[\w.-]+woff2", site.get("static/site.css").text)[0]
+        assert all(site.get(asset).ok for asset in [*assets, f"static/{font}"])
+        (service,) = site.column("SELECT ?service { ?photo ms:imageService ?service }")
+        assert site.get(f"{service}/full/max/0/default.jpg").ok
+    with serving(verb="demo", **installed) as demo:
+        assert "9 pages" in demo.get("").text
