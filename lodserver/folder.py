@@ -19,7 +19,7 @@ from ingest.workers import workers_for_all_cores
 from lodserver.errors import InUseError, SiteError
 from lodserver.settings import Settings, read_settings, settings_text
 from ontology.iris import Iris
-from queries.archive import Archive, MemberCache
+from queries.archive import Archive
 from store.change import PUBLIC, Audience, StoreError
 from store.gate import Gate
 from store.graph import Graph
@@ -36,7 +36,6 @@ class DataFolder:
         """Opens the folder for this process alone. The base and title are for a new one."""
         self.path = path.absolute()
         self.vault = Vault(self.path)
-        self._members = MemberCache()
         self._one_ingest_at_a_time = threading.Lock()
         try:
             with ExitStack() as opened:
@@ -54,7 +53,7 @@ class DataFolder:
         return View(self._graph, self._journal, audience)
 
     def archive(self, audience: Audience = PUBLIC) -> Archive:
-        return Archive(self.view(audience), self._members)
+        return Archive(self.view(audience))
 
     def ingest(self, paths: Sequence[Path], report: Report, scheme: str = "auto") -> None:
         register = Register(self.gate, self.view(), self.iris)

@@ -1,25 +1,18 @@
 """The archive as pages show it: levels, surfaces, photos and lines."""
 
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeAlias
 
-from cachetools import LRUCache
 from pyoxigraph import NamedNode
 
 from ontology.terms import DCTERMS, MS, RDF, RDFS, SKOS, Term, lexical, shorten
 from ontology.vocabulary import core_vocabulary
 from ontology.zones import Outline, Size
 from queries.named import named_query
-from store.change import Audience
 from store.view import View
 
 _TRIED_FOR_A_COVER = 3
-_MEMBERS_KEPT = 500_000
-
-_Key: TypeAlias = tuple[int, Audience, NamedNode | None]
 
 
 @dataclass(frozen=True)
@@ -37,31 +30,9 @@ class Line:
     outline: Outline | None
 
 
-class MemberCache:
-    """Sorting a collection reads all of it, so the order is kept until the graph next changes."""
-
-    def __init__(self) -> None:
-        self._orders: LRUCache[_Key, list[NamedNode]]
-        self._orders = LRUCache(_MEMBERS_KEPT, lambda members: min(len(members) + 9, _MEMBERS_KEPT))
-        self._lock = threading.Lock()
-
-    def members(self, view: View, collection: NamedNode | None) -> list[NamedNode]:
-        key = (view.position, view.audience, collection)
-        with self._lock:
-            members = self._orders.get(key)
-        if members is None:
-            top = named_query("top_levels")
-            query = named_query("members", collection=collection) if collection else top
-            members = [row["member"] for row in view.select(query)]
-            with self._lock:
-                self._orders[key] = members
-        return members
-
-
 class Archive:
-    def __init__(self, view: View, cache: MemberCache) -> None:
+    def __init__(self, view: View) -> None:
         self.view = view
-        self._cache = cache
 
     def is_a(self, thing: NamedNode, kind: NamedNode) -> bool:
         return next(self.view.triples(thing, RDF.type, kind), None) is not None
@@ -87,10 +58,6 @@ class Archive:
         while (parent := self.link(chain[-1], DCTERMS.isPartOf)) and parent not in chain:
             chain.append(parent)
         return chain[:0:-1]
-
-    def members(self, collection: NamedNode | None) -> list[NamedNode]:
-        """What a collection holds, in order; for None, the top of the archive."""
-        return self._cache.members(self.view, collection)
 
     def size(self, surface: NamedNode) -> Size:
         return Size(*(_integer(self.view.value(surface, side)) for side in (MS.width, MS.height)))
@@ -123,7 +90,7 @@ class Archive:
         if self.is_a(thing, MS.Surface):
             yield thing
         else:
-            for member in self.members(thing)[:_TRIED_FOR_A_COVER]:
+            for member in self.view.members(thing)[:_TRIED_FOR_A_COVER]:
                 yield from self._first_surfaces(member)
 
     def _first_text(self, thing: NamedNode, *predicates: NamedNode) -> str:

@@ -26,8 +26,9 @@ from store.change import (
 from store.graph import Graph
 from store.inference import with_entailments
 from store.integrity import dangling, unservable
-from store.journal import Delta, Journal
+from store.journal import Delta, Effects, Journal
 from store.outcome import Outcome
+from store.shelving import reshelved
 from store.view import View
 
 # owlrl and pySHACL are slow to import, and a command that only reads never needs them.
@@ -52,10 +53,9 @@ class Gate:
         RefusedError, nothing was written. A change that changes nothing is not recorded.
         """
         with self._one_at_a_time:
-            delta, restated = self._judge(change, audience)
-            if delta.removed or delta.added or restated.removed or restated.added:
-                position = self._journal.append(delta, restated, change.author, change.reason)
-                self._graph.apply(position, delta)
+            if effects := self._judge(change, audience):
+                position = self._journal.append(effects, change.author, change.reason)
+                self._graph.apply(position, effects.delta)
             return self._graph.position
 
     def rehearse(self, change: Change, audience: Audience = PUBLIC) -> None:
@@ -87,7 +87,7 @@ class Gate:
     def _validator(self) -> "Validator":
         return _new_validator()
 
-    def _judge(self, change: Change, audience: Audience) -> tuple[Delta, Delta]:
+    def _judge(self, change: Change, audience: Audience) -> Effects:
         self._graph.catch_up()
         self._check_permission(change, audience)
         self._check_versions(change, audience)
@@ -98,7 +98,8 @@ class Gate:
         for graph in self._graphs_relying_on(delta):
             if violations := self._violations(Outcome(self._graph, graph, delta)):
                 raise InvalidError(violations if graph in audience.graphs else _discreet(delta))
-        return delta, restated
+        shelving = reshelved(delta.removed, delta.added, self._graph.quads_for_pattern)
+        return Effects(delta, restated, list(shelving))
 
     def _check_permission(self, change: Change, audience: Audience) -> None:
         graphs = {quad.graph_name for quad in chain(change.removed, change.added)}

@@ -15,6 +15,7 @@ from pyoxigraph import NamedNode, Quad, RdfFormat, parse, serialize
 from ontology.iris import document_of
 from ontology.terms import RDF
 from store.change import Audience, StoreError
+from store.shelving import Members, Shelving
 
 FORMAT_VERSION = 1
 _SCHEMA = Path(__file__).with_name("journal.sql")
@@ -26,6 +27,18 @@ class Delta:
 
     removed: Collection[Quad]
     added: Collection[Quad]
+
+
+@dataclass(frozen=True)
+class Effects:
+    """All that is committed for one change."""
+
+    delta: Delta
+    restated: Delta
+    shelving: Collection[Shelving]
+
+    def __bool__(self) -> bool:
+        return any(each.removed or each.added for each in (self.delta, self.restated))
 
 
 class Journal:
@@ -49,31 +62,16 @@ class Journal:
         """The number of the latest entry; 0 before the first."""
         return int(self._read("SELECT coalesce(max(position), 0) FROM entries")[0][0])
 
-    def append(self, delta: Delta, restated: Delta, author: str, reason: str) -> int:
+    def append(self, effects: Effects, author: str, reason: str) -> int:
         """Commits an entry to disk and returns its position. For one thread at a time."""
         time = datetime.now(UTC).isoformat(timespec="milliseconds")
-        touched = {(quad.subject, quad.graph_name) for quad in (*delta.removed, *delta.added)}
         with self._writer as sql:
             (position,) = sql.execute(
                 "INSERT INTO entries (time, author, reason, removed, added) "
                 "VALUES (?, ?, ?, ?, ?) RETURNING position",
-                (time, author, reason, _pack(delta.removed), _pack(delta.added)),
+                (time, author, reason, _pack(effects.delta.removed), _pack(effects.delta.added)),
             ).fetchall()[0]
-            sql.executemany(
-                "INSERT OR IGNORE INTO versions VALUES (?, ?, ?)",
-                (
-                    (document_of(subject).value, str(graph), position)
-                    for subject, graph in touched
-                    if isinstance(subject, NamedNode)
-                ),
-            )
-            sql.executemany(
-                "INSERT INTO tallies VALUES (?1, ?2, ?3) "
-                "ON CONFLICT DO UPDATE SET instances = instances + ?3",
-                ((kind, graph, count) for (kind, graph), count in _tally(delta).items()),
-            )
-            sql.executemany("DELETE FROM restated WHERE quad = ?", _as_rows(restated.removed))
-            sql.executemany("INSERT INTO restated VALUES (?)", _as_rows(restated.added))
+            _update_indexes(sql, position, effects)
         return int(position)
 
     def since(self, position: int) -> Iterator[tuple[int, Delta]]:
@@ -97,6 +95,9 @@ class Journal:
         visible = _names(audience)
         rows = self._read("SELECT graph, instances FROM tallies WHERE class = ?", str(kind))
         return sum(instances for graph, instances in rows if graph in visible)
+
+    def members(self, collection: NamedNode | None, audience: Audience) -> Members:
+        return Members(self._read, collection, _names(audience))
 
     def is_restated(self, quad: Quad) -> bool:
         """Whether someone stated this quad although it follows from others."""
@@ -128,6 +129,30 @@ class Journal:
                 f"This site's IRIs begin with {minted_under}, but the setting base_url is {base}. "
                 "Set it back, or ingest into a new data folder."
             )
+
+
+def _update_indexes(sql: sqlite3.Connection, position: int, effects: Effects) -> None:
+    delta = effects.delta
+    touched = {(quad.subject, quad.graph_name) for quad in (*delta.removed, *delta.added)}
+    sql.executemany(
+        "INSERT OR IGNORE INTO versions VALUES (?, ?, ?)",
+        (
+            (document_of(subject).value, str(graph), position)
+            for subject, graph in touched
+            if isinstance(subject, NamedNode)
+        ),
+    )
+    sql.executemany(
+        "INSERT INTO tallies VALUES (?, ?, ?) "
+        "ON CONFLICT DO UPDATE SET instances = instances + excluded.instances",
+        ((kind, graph, count) for (kind, graph), count in _tally(delta).items()),
+    )
+    sql.executemany("DELETE FROM restated WHERE quad = ?", _as_rows(effects.restated.removed))
+    sql.executemany("INSERT INTO restated VALUES (?)", _as_rows(effects.restated.added))
+    for row in effects.shelving:
+        sql.execute("DELETE FROM shelving WHERE member = ? AND graph = ?", (row.member, row.graph))
+        if row.parent is not None:
+            sql.execute("INSERT INTO shelving VALUES (?, ?, ?, ?)", row)
 
 
 def _names(audience: Audience) -> set[str]:

@@ -30,3 +30,13 @@ CREATE TABLE tallies (
 
 -- Quads that follow from others and were also stated, so that they stay when those others go.
 CREATE TABLE restated (quad TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- Each collection and surface, in its parent's order. The top of the archive has the parent ''.
+CREATE TABLE shelving (
+    member TEXT NOT NULL,
+    graph TEXT NOT NULL,
+    parent TEXT NOT NULL,
+    key TEXT NOT NULL,
+    PRIMARY KEY (member, graph)
+) WITHOUT ROWID;
+CREATE INDEX shelving_in_order ON shelving (parent, key, member);

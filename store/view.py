@@ -8,6 +8,7 @@ from ontology.terms import PREFIXES, Term
 from store.change import Audience
 from store.graph import Graph
 from store.journal import Journal
+from store.shelving import Members
 
 
 class View:
@@ -55,6 +56,9 @@ class View:
         if not isinstance(solutions, QuerySolutions):
             raise TypeError("Only a SELECT query has solutions.")
         return list(solutions)
+
+    def members(self, collection: NamedNode | None) -> Members:
+        return self._journal.members(collection, self.audience)
 
     def count(self, kind: NamedNode) -> int:
         """How many instances a class has, at no cost."""

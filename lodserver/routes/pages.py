@@ -28,7 +28,7 @@ def page_of(thing: NamedNode, page: int) -> str:
 
 
 def listing(collection: NamedNode | None, page: int) -> dict[str, Any]:
-    members = archive().members(collection)
+    members = archive().view.members(collection)
     paging = Paging(len(members), page, MEMBERS_PER_PAGE)
     if page > paging.last:
         raise NotFound(f"This list ends at page {paging.last}.")
@@ -40,7 +40,7 @@ def _viewer(surface: NamedNode) -> str:
     photos = reader.photos(surface)
     asked = [photo for photo in photos if photo.name == request.args.get("photo")]
     photo = next(iter(asked + photos), None)
-    siblings = reader.members(reader.link(surface, DCTERMS.isPartOf))
+    siblings = reader.view.members(reader.link(surface, DCTERMS.isPartOf))
     place = siblings.index(surface)
     return render_template(
         "viewer.html",
@@ -52,7 +52,7 @@ def _viewer(surface: NamedNode) -> str:
         lines=reader.lines(surface),
         search=_search(),
         selected=site().folder.iris.base + "annotations/" + request.args.get("line", ""),
-        previous=siblings[place - 1] if place else None,
+        previous=next(iter(siblings[place - 1 : place]), None),
         following=next(iter(siblings[place + 1 : place + 2]), None),
         place=place + 1,
         places=len(siblings),

@@ -95,6 +95,22 @@ def test_what_was_also_stated_outlives_its_premise(folder, gate, order):
     assert folder.archive().kind(iri("b")) == MS.Collection
 
 
+def test_the_order_of_the_archive_follows_each_change(folder, gate):
+    def members(collection):
+        found = folder.view().members(collection and iri(collection))
+        assert [found.index(member) for member in found[:9]] == list(range(len(found)))
+        return [member.value.rpartition("/")[2] for member in found[:9]]
+
+    gate.apply(change(':shelf a ms:Collection ; rdfs:label "Armoire" .'))
+    gate.apply(change(':p1 ms:shelfmark "p. 10" .', ':p1 ms:shelfmark "p. 1" .'))
+    assert (members(None), members("box")) == (["shelf", "box"], ["p2", "p1"])
+    gate.apply(change(':p1 ms:sortKey "a" . :box dcterms:isPartOf :shelf .'))
+    assert (members(None), members("shelf"), members("box")) == (["shelf"], ["box"], ["p1", "p2"])
+    gate.apply(change(remove=ARCHIVE.splitlines()[3]))
+    gate.apply(change(f"{MINE} {{ {NEW_PAGE} :box ; a ms:Surface }}"), Audience((MINE,)))
+    assert members("box") == ["p1"]
+
+
 def test_a_change_that_changes_nothing_is_not_recorded(gate):
     assert gate.apply(change(ARCHIVE, ':box rdfs:label "never there" .')) == 1
 
