@@ -98,10 +98,11 @@ def _walk(folder: Path, report: Report, above: set[Path]) -> Iterator[Path]:
 
 def _as_text(name: str) -> str:
     """Old shares and archives name files in Windows-1252."""
+    written = os.fsencode(name)
     try:
-        name.encode()
-    except UnicodeEncodeError:
-        name = os.fsencode(name).decode("cp1252", errors="replace")
+        name = written.decode()
+    except UnicodeDecodeError:
+        name = written.decode("cp1252", errors="replace")
     return plain(name) or "untitled"
 
 

@@ -84,6 +84,8 @@ def workers_for_all_cores() -> int:
 
 
 def _start_worker() -> None:
+    # libvips would start a thread for each core in each worker, and each thread has its buffers.
+    os.environ.setdefault("VIPS_CONCURRENCY", "2")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

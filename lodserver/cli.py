@@ -129,7 +129,13 @@ def query(sparql_or_file: str, format_name: str | None, data: Path) -> None:
 @_data
 def search(words: Sequence[str], as_json: bool, sparql: bool, data: Path) -> None:
     """Find the pages that have all these words and "phrases"."""
-    _run(data, "search", text=" ".join(words), as_json=as_json, sparql=sparql)
+    _run(
+        data,
+        "search",
+        text=os.fsencode(" ".join(words)).decode(errors="replace"),
+        as_json=as_json,
+        sparql=sparql,
+    )
 
 
 @main.command()

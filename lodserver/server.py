@@ -1,12 +1,13 @@
 """Serves the app with granian, in this process."""
 
 import errno
+import signal
 import socket
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 from wsgiref.types import WSGIApplication
 
 from granian.constants import Interfaces
@@ -58,8 +59,15 @@ class _Server(MTServer):
     data folder locked. This one asks for a Python without the GIL only to use many workers.
     """
 
+    _outlives_its_terminal = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # as under nohup
+
     def _check_gil(self) -> None:
         pass
+
+    def signal_handler_reload(self, *args: Any, **kwargs: Any) -> None:
+        """granian takes SIGHUP as an order to reload, and we take it as a closed terminal."""
+        if not self._outlives_its_terminal:
+            signal.raise_signal(signal.SIGTERM)
 
 
 def serve(app: WSGIApplication, address: Address, waiting: int, ready: Callable[[], None]) -> None:

@@ -51,12 +51,25 @@ class Vocabulary:
     def narrowest(self, classes: Iterable[Term]) -> NamedNode | None:
         """The class to call a thing by: one of ours if there is one, and not a broader one."""
         named = {kind for kind in classes if isinstance(kind, NamedNode)}
-        broader = {parent for kind in named for parent in self.about(kind).get(RDFS.subClassOf, ())}
+        broader = self._broader(named, RDFS.subClassOf)
         return min(
             named,
             key=lambda kind: (kind in broader, not is_ours(kind), kind.value),
             default=None,
         )
+
+    def worth_reading(self, properties: Properties) -> Properties:
+        """What is said of a thing, less the statements that only repeat it in broader terms."""
+        repeats = self._broader(properties, RDFS.subPropertyOf)
+        broader_kinds = self._broader(properties.get(RDF.type, ()), RDFS.subClassOf)
+        return {
+            predicate: [v for v in values if predicate != RDF.type or v not in broader_kinds]
+            for predicate, values in properties.items()
+            if predicate not in repeats
+        }
+
+    def _broader(self, terms: Iterable[Term], relation: NamedNode) -> set[Term]:
+        return {parent for term in terms for parent in self.about(term).get(relation, ())}
 
     def _wording(self, term: NamedNode, predicate: NamedNode, language: str) -> str:
         for text in self.about(term).get(predicate, ()):

@@ -32,7 +32,7 @@ class Description:
 
     @property
     def triples(self) -> list[Triple]:
-        return list(dict.fromkeys(chain(self.own, self.links, self.neighbours)))
+        return list(dict.fromkeys(chain(self.own, sorted(self.links + self.neighbours, key=str))))
 
 
 def describe(view: View, thing: NamedNode, page: int = 1) -> Description:
@@ -49,7 +49,7 @@ def describe(view: View, thing: NamedNode, page: int = 1) -> Description:
         for triple in view.triples(end)
         if triple.predicate in _SUMMARY
     ]
-    return Description(own, sorted(links, key=str), sorted(neighbours, key=str), bool(more))
+    return Description(own, sorted(links, key=str), neighbours, bool(more))
 
 
 def _with_parts(view: View, thing: NamedNode) -> list[Triple]:

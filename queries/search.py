@@ -62,10 +62,9 @@ class Search:
 def compile_search(text: str) -> Search:
     if len(text) > LONGEST_SEARCH:
         raise SearchError(f"A search can be at most {LONGEST_SEARCH} characters long.")
-    typed = text.encode(errors="replace").decode()  # a command line can hold broken characters
     terms = (
         token[1:-1] if token.type == "PHRASE" else token.strip(_PROSE_PUNCTUATION)
-        for token in _parser().parse(typed).scan_values(bool)
+        for token in _parser().parse(text).scan_values(bool)
     )
     patterns = tuple(dict.fromkeys(filter(None, map(pattern_for, terms))))
     return Search(patterns)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import Literal, NamedNode, Quad, Triple
 
 from ontology.iris import Iris
+from ontology.terms import RDF
 from shapes.violations import Violation
 from store.outcome import Outcome
 
@@ -13,6 +14,8 @@ UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 """The characters that XML cannot carry, and that would so break RDF/XML and SPARQL's results."""
 
 _ENDS_IN_XML_NAME = re.compile(r"(?<![\w.-])[\d.-]*[^\W\d][\w.-]*$")
+_RESERVED = "RDF ID about parseType resource nodeID datatype Description li aboutEach bagID"
+_XML_SYNTAX = {getattr(RDF, name) for name in _RESERVED.split()}
 
 
 def unservable(quads: Iterable[Quad]) -> Iterator[Violation]:
@@ -27,8 +30,8 @@ def unservable(quads: Iterable[Quad]) -> Iterator[Violation]:
             message = f"holds the control character U+{ord(found[0]):04X}"
             yield Violation(subject, message, predicate, value)
     for predicate, quad in predicates.items():
-        if not _ENDS_IN_XML_NAME.search(predicate.value):
-            message = "cannot be a property in RDF/XML: its IRI must end in a name"
+        if predicate in _XML_SYNTAX or not _ENDS_IN_XML_NAME.search(predicate.value):
+            message = "cannot be written in RDF/XML: it must end in a name, and not a reserved one"
             yield Violation(quad.subject, message, predicate)
 
 

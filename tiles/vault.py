@@ -66,7 +66,8 @@ def _copy_and_hash(source: Path, destination: Path) -> str:
     with (
         source.open("rb", buffering=0) as reader,
         destination.open("wb", buffering=0) as writer,
-        mmap.mmap(-1, _BLOCK) as aligned,  # direct writes need memory that starts on a page
+        # Direct writes need memory that starts on a page.
+        mmap.mmap(-1, _BLOCK, flags=mmap.MAP_PRIVATE) as aligned,
     ):
         while size := reader.readinto(aligned):
             with memoryview(aligned)[:size] as block:

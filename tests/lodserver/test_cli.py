@@ -97,8 +97,10 @@ def test_a_port_in_use_is_refused_before_anything_is_made(site, tmp_path):
     assert "another --port" in failed.stderr
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_a_server_that_ends_leaves_its_folder_and_port_free(tmp_path, ending):
+    if signal.getsignal(ending) == signal.SIG_IGN:
+        pytest.skip("this signal is ignored where the tests were started")
     with serving("--data", tmp_path) as site, socket.socket() as idle:
         address = ("127.0.0.1", int(site.url.split(":")[-1][:-1]))
         idle.connect(address)

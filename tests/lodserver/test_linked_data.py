@@ -48,6 +48,14 @@ def test_every_link_and_image_on_the_pages_works_and_text_stays_text(site):
     assert sum("/iiif/3/" in path for path in seen) > 5
 
 
+def test_a_description_reads_in_words_and_says_each_thing_once(site):
+    photo = html.fromstring(site.get(f"{PAGE}-photo", "text/html").text)
+    facts = {name.text_content(): name.getnext().text_content() for name in photo.iter("dt")}
+    assert (facts["kind"], facts["width"]) == ("Photo", "2051")
+    assert facts["depicts"] == "Ms. fr. 3951/10, f. 31v-32"
+    assert [name for name in facts if ":" in name] == []
+
+
 def a_line(site):
     return site.column('SELECT ?l { ?l ms:text ?t FILTER CONTAINS(?t, "gras") }')[0].split("/")[-1]
 

@@ -53,6 +53,7 @@ REFUSALS = {
     "a collection inside itself": (":box dcterms:isPartOf :box .", "", "part of itself"),
     "a control character": (':box rdfs:comment "a\\u0007b" .', "", "control character U+0007"),
     "a property that RDF/XML cannot write": (":box <urn:p/1> 1 .", "", "must end in a name"),
+    "a property that is RDF/XML syntax": (":box rdf:li 1 .", "", "reserved"),
     "a triple as a value": (":box rdfs:seeAlso <<( :a :b :c )>> .", "", "RDF 1.1"),
 }
 
