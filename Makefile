@@ -6,10 +6,12 @@ BUNDLED := $(wildcard $(WEB)/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)
 .PHONY: run install test lint benchmark
 
 # SCANS reaches the shell through the environment, so that any folder name stays one word.
+# Only bash expands the ~ in SCANS=~/scans, so the recipe does it too.
 export SCANS
 run: install
 ifdef SCANS
-	$(BIN)/lodserver serve "$$SCANS" $(ARGS)
+	@case "$$SCANS" in "~"/*) SCANS="$$HOME$${SCANS#?}";; esac; \
+	exec $(BIN)/lodserver serve "$$SCANS" $(ARGS)
 else
 	$(BIN)/lodserver demo $(ARGS)
 endif

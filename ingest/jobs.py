@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ingest.errors import HeldError
+from ingest.errors import HeldError, NameTakenError
 from ingest.formats import read_text
 from ingest.page_text import PageText
 from ingest.sources import Source, stamp_of, unreadable
@@ -62,7 +62,7 @@ def prepare(job: Job) -> Prepared | HeldError:
     try:
         with _reading(source):
             if job.known_checksum and job.known_checksum != checksum_of(source.path):
-                raise HeldError(NOT_THE_KNOWN_SCAN)
+                raise NameTakenError
         with _reading(source), job.vault.keeping(source.path) as checksum:
             text = None if job.is_scan else read_text(source.path)
             pictures = develop(source.path, checksum, job.vault) if job.is_scan else []
@@ -73,22 +73,16 @@ def prepare(job: Job) -> Prepared | HeldError:
     return Prepared(checksum, pictures, text[1] if text else [])
 
 
-NOT_THE_KNOWN_SCAN = (
-    "another image came in under this name before, and was left in place. "
-    "To add this one, give it another name"
-)
-
-
 @contextmanager
 def _reading(source: Source) -> Iterator[None]:
     try:
         yield
+    except HeldError:
+        raise
     except BadImageError as error:
         raise HeldError(str(error)) from error
     except OSError as error:
         raise HeldError(unreadable(error)) from error
     except Exception as error:
-        if isinstance(error, HeldError):
-            raise
         # A fault of ours on one odd file must not keep the others out.
         raise HeldError(f"reading {source.name} failed unexpectedly: {error!r}") from error

@@ -12,7 +12,7 @@ from ingest.errors import HeldError
 from ingest.fitting import fit, size_without_image
 from ingest.page_text import Line, PageText
 from ingest.places import Place
-from ingest.register import AUTHOR, Register, slug_of
+from ingest.register import AUTHOR, Origin, Register, slug_of
 from ontology.iris import fingerprint
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, XSD
 from ontology.zones import Outline
@@ -49,22 +49,25 @@ def set_lines(
     register: Register,
     where: NamedNode | Place,
     page: PageText,
+    origin: Origin,
     *,
-    name: str,
-    key: str,
-    checksum: str,
     orientation: int,
+    replacing: NamedNode | None,
 ) -> list[str]:
-    """Adds a file's lines, or brings them up to date with it. Returns warnings."""
+    """Adds a file's lines, in the place of a layer's if one is given. Returns warnings."""
+    name, key, checksum = origin
     if isinstance(where, Place):
         size = size_without_image(page)
         surface, added = register.new_surface(where, size)
     else:
         surface, added, size = where, [], register.size_of(where)
-    known = register.find(key)
-    layer = _Layer(register, known or register.mint_for(surface, "text", key), surface)
+    was_on = register.link_of(replacing, MS.layerOf)
+    kept = replacing if was_on == surface else None
+    layer = _Layer(register, kept or register.mint_for(surface, "text", key), surface)
     identifiers = list(layer.identifiers(page.lines))
-    removed = _earlier_reading(layer, identifiers) if known else []
+    removed = []
+    if replacing and was_on:
+        removed = _earlier_reading(_Layer(register, replacing, was_on), identifiers)
     outlines, warnings = fit(page, size, orientation)
     added += statements.about(
         layer.iri,

@@ -11,6 +11,7 @@ _SCHEMA = """
     PRAGMA synchronous = NORMAL;
     CREATE TABLE IF NOT EXISTS roots (path BLOB PRIMARY KEY, name TEXT, with_subfolders INTEGER);
     CREATE TABLE IF NOT EXISTS files (path BLOB PRIMARY KEY, stamp TEXT, facts TEXT);
+    CREATE INDEX IF NOT EXISTS by_checksum ON files (json_extract(facts, '$.checksum'));
 """
 
 
@@ -42,6 +43,12 @@ class Memory:
         query = "SELECT facts FROM files WHERE path = ? AND stamp = ?"
         row = self._sql.execute(query, (bytes(path), stamp)).fetchone()
         return dict(json.loads(row[0])) if row else {}
+
+    def sightings(self, checksum: str) -> list[tuple[Path, dict[str, Any]]]:
+        """Each file that had these bytes when it was last read, and what was learnt of it."""
+        query = "SELECT path, facts FROM files WHERE json_extract(facts, '$.checksum') = ?"
+        rows = self._sql.execute(query, (checksum,))
+        return [(Path(os.fsdecode(path)), json.loads(facts)) for path, facts in rows]
 
     def remember(self, path: Path, stamp: str, **facts: Any) -> None:
         row = (bytes(path), stamp, json.dumps(self.recall(path, stamp) | facts))

@@ -9,9 +9,12 @@ from urllib.parse import unquote
 
 from ingest.jobs import TextFacts
 from ingest.places import hints_at_format, is_format_folder
+from ingest.report import Report
 from ingest.sources import Source, stem_of
 
 _FORMAT_SUFFIX = re.compile(r"(?<=.)[._-](alto|page)(xml)?$", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_SERIAL = re.compile(r"\d+|\w|[ivxl]+|bis|ter")
 
 
 class Pair(NamedTuple):
@@ -25,22 +28,28 @@ def own_stem(text: Source) -> str:
     return _FORMAT_SUFFIX.sub("", text.stem)
 
 
-def pair(texts: dict[Source, TextFacts], scans: list[Source]) -> dict[Source, Pair]:
+def pair(texts: dict[Source, TextFacts], scans: list[Source], report: Report) -> dict[Source, Pair]:
     """Pairs by the name that a text states, else by stem: in its folder, above it or beside it."""
     shelf = _Shelf(scans)
     stated = _credible_names(texts)
-    found = {text: shelf.find(text, stated.get(text)) for text in texts}
-    taken_at_home = {
-        (scan, texts[text].format) for text, scan in found.items() if scan and _is_near(text, scan)
-    }
-    for text, scan in found.items():
-        # Two manuscripts both have a page 1: a text is not for its neighbour's image.
-        has_rival = (scan, texts[text].format) in taken_at_home or shelf.has_scans(text.path.parent)
-        if scan and has_rival and not _is_near(text, scan):
-            found[text] = None
+    found: dict[Source, Source] = {}
+    for text in texts:
+        candidates = shelf.find(text, stated.get(text))
+        if len({scan.path.parent for scan in candidates if not _in_format_folder(scan)}) > 1:
+            choices = " or ".join(scan.key for scan in candidates[:3])
+            report.warn(text.path, f"its image could be {choices}, so it was paired with none")
+        elif candidates:
+            found[text] = candidates[0]
+
+    # Two manuscripts both have a page 1: a text is not for its neighbour's image.
+    taken = {(scan, texts[text].format) for text, scan in found.items() if _is_near(text, scan)}
+    for text, scan in list(found.items()):
+        has_rival = (scan, texts[text].format) in taken or shelf.has_scans(text.path.parent)
+        if has_rival and not _is_near(text, scan):
+            del found[text]
     return {
-        text: Pair(scan, stem_of(stated[text]) if text in stated else None)
-        for text, scan in found.items()
+        text: Pair(found.get(text), stem_of(stated[text]) if text in stated else None)
+        for text in texts
     }
 
 
@@ -56,37 +65,49 @@ class _Shelf:
     def has_scans(self, folder: Path) -> bool:
         return folder in self._folders
 
-    def find(self, text: Source, stated: str | None) -> Source | None:
+    def find(self, text: Source, stated: str | None) -> list[Source]:
+        """The scans that suit a text best, and equally well."""
         names = [stated, unquote(stated)] if stated else []
         for name in (*names, text.name, f"{own_stem(text)}.xml", text.stem):
             for candidates in self._around(text.path.parent, stem_of(name).casefold()):
-                if scan := _likeliest(candidates, text, name):
-                    return scan
-        return None
+                if candidates:
+                    return _likeliest(candidates, text, name)
+        return []
 
     def _around(self, folder: Path, stem: str) -> Iterator[list[Source]]:
         yield self._in.get((folder, stem), [])
         yield [s for s in self._below.get((folder, stem), []) if hints_at_format(s.folders[-1])]
-        beside = self._below.get((folder.parent, stem), [])
         yield self._in.get((folder.parent, stem), [])
-        yield [scan for scan in beside if is_format_folder(scan.folders[-1])] or beside
+        beside = self._below.get((folder.parent, stem), [])
+        beside = [scan for scan in beside if not _are_in_series(folder, scan.path.parent)]
+        yield [scan for scan in beside if _in_format_folder(scan)] or beside
 
 
-def _likeliest(candidates: list[Source], text: Source, name: str) -> Source | None:
-    """The one with that very name, in the folder named most like the text's; None for a tie."""
+def _likeliest(candidates: list[Source], text: Source, name: str) -> list[Source]:
+    """Those in the folder named most like the text's, and of those the ones with that very name."""
 
-    def likeness(scan: Source) -> int:
-        return len(_words(text.path.parent) & _words(scan.path.parent))
+    def likeness(scan: Source) -> tuple[int, bool, bool]:
+        shared = set(_words(text.path.parent)) & set(_words(scan.path.parent))
+        return len(shared), scan.name == name, scan.stem == stem_of(name)
 
-    best = max(map(likeness, candidates), default=None)
-    closest = [scan for scan in candidates if likeness(scan) == best]
-    if len({scan.path.parent for scan in closest if not is_format_folder(scan.folders[-1])}) > 1:
-        return None
-    return max(closest, key=lambda s: (s.name == name, s.stem == stem_of(name)), default=None)
+    best = max(map(likeness, candidates))
+    return [scan for scan in candidates if likeness(scan) == best]
 
 
-def _words(folder: Path) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+|\d+", folder.name.casefold()))
+def _words(folder: Path) -> list[str]:
+    return _WORD.findall(folder.name.casefold())
+
+
+def _are_in_series(one: Path, other: Path) -> bool:
+    """Whether two folders are alike and numbered apart, as `Box A` and `Box B` are."""
+    both = _words(one), _words(other)
+    serials = [[word for word in words if _SERIAL.fullmatch(word)] for words in both]
+    names = [[word for word in words if not _SERIAL.fullmatch(word)] for words in both]
+    return all(serials) and serials[0] != serials[1] and names[0][:1] == names[1][:1]
+
+
+def _in_format_folder(scan: Source) -> bool:
+    return is_format_folder(scan.folders[-1])
 
 
 def _is_near(text: Source, scan: Source) -> bool:

@@ -3,29 +3,23 @@
 from pyoxigraph import NamedNode, Quad
 
 from ingest import statements
-from ingest.errors import HeldError
+from ingest.errors import NameTakenError
 from ingest.fitting import Fitting
-from ingest.jobs import NOT_THE_KNOWN_SCAN
 from ingest.places import Place
-from ingest.register import Register
+from ingest.register import Origin, Register
 from ontology.terms import MS, OA, RDF, RDFS
 from ontology.zones import Outline, Size
 from tiles.pyramid import Picture
 
 
 def add_photo(
-    register: Register,
-    where: NamedNode | Place,
-    picture: Picture,
-    *,
-    name: str,
-    key: str,
-    checksum: str,
+    register: Register, where: NamedNode | Place, picture: Picture, origin: Origin
 ) -> bool:
     """Adds a photo to a surface, or to a new one at a place. False if it was there already."""
+    name, key, checksum = origin
     if known := register.find(key):
         if register.text_of(known, MS.blake3) != checksum:
-            raise HeldError(NOT_THE_KNOWN_SCAN)
+            raise NameTakenError
         return False
     size = Size(picture.width, picture.height)
     removed: list[Quad] = []

@@ -11,7 +11,9 @@ from ontology.order import LEVEL_SEPARATOR, natural_key
 from ontology.terms import MS
 
 _FORMAT_WORDS = re.compile(
-    r"images?|imgs?|jpe?gs?|tiff?s?|pngs?|alto(xml)?|page|pagexml|xmls?|ocr|fulltext", re.IGNORECASE
+    r"(image|img|jpe?g|tiff?|png|master|thumb|thumbnail|derivative|xml)s?"
+    r"|alto(xml)?|page(xml)?|ocr|fulltext",
+    re.IGNORECASE,
 )
 
 

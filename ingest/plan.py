@@ -1,5 +1,6 @@
 """Sorts the files of an ingest into pages."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from ingest.schemes import Scheme
 from ingest.shelfmarks import read_name
 from ingest.sources import Source
 from ingest.survey import Survey
+from tiles.scans import count_pages
 
 
 @dataclass
@@ -45,7 +47,7 @@ def plan(
             page_of[scan.path].scans.append(scan)
 
     imageless: dict[tuple[tuple[str, ...], str], Place] = {}
-    for text, paired in pair(found.texts, found.scans).items():
+    for text, paired in pair(found.texts, found.scans, report).items():
         if paired.scan and paired.scan.path in page_of:
             page_of[paired.scan.path].texts.append(text)
             continue
@@ -58,9 +60,26 @@ def plan(
             place = imageless.setdefault((levels_of(text.folders), paired.stated_stem), place)
         pages.setdefault(place.key, Page(place)).texts.append(text)
 
+    for page in list(pages.values()):
+        _share_out_texts(page, pages)
     for page in pages.values():
         page.texts.sort(key=lambda text: (-found.texts[text].lines, len(text.name), text.key))
     return sorted(pages.values(), key=lambda page: (page.place.sort_key, page.place.key))
+
+
+def _share_out_texts(page: Page, pages: dict[str, Page]) -> None:
+    """Gives `doc_1.xml`, `doc_2.xml` and so on each its own page of a multi-page `doc.tif`."""
+    if not page.scans:
+        return
+    numbered = re.compile(rf"{re.escape(page.scans[0].stem)}\D+(\d{{1,6}})", re.IGNORECASE)
+    matches = {text: numbered.fullmatch(own_stem(text)) for text in page.texts}
+    numbers = {text: int(match[1]) for text, match in matches.items() if match}
+    if numbers and count_pages(page.scans[0].path) > 1:
+        first = min(1, *numbers.values())
+        for text, number in numbers.items():
+            place = page.place.further_page(number - first)
+            page.texts.remove(text)
+            pages.setdefault(place.key, Page(place)).texts.append(text)
 
 
 def _masters_first(scan: Source) -> bool:

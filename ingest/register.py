@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import count
+from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Quad
 
@@ -18,6 +19,14 @@ from store.view import View
 AUTHOR = "lodserver ingest"
 
 
+class Origin(NamedTuple):
+    """The file, or the page of a file, that a photo or a text layer comes from."""
+
+    name: str
+    key: str
+    checksum: str
+
+
 class Register:
     def __init__(self, gate: Gate, view: View, iris: Iris) -> None:
         self._gate = gate
@@ -30,6 +39,10 @@ class Register:
     def text_of(self, subject: NamedNode | None, predicate: NamedNode) -> str | None:
         value = self.view.value(subject, predicate) if subject else None
         return None if value is None else lexical(value)
+
+    def link_of(self, subject: NamedNode | None, predicate: NamedNode) -> NamedNode | None:
+        value = self.view.value(subject, predicate) if subject else None
+        return value if isinstance(value, NamedNode) else None
 
     def size_of(self, surface: NamedNode) -> Size:
         return Size(*(int(self.text_of(surface, side) or 0) for side in (MS.width, MS.height)))

@@ -58,7 +58,7 @@ def find_sources(paths: Iterable[Path], memory: Memory, report: Report) -> list[
     sources: dict[Path, Source] = {}
     for path in sorted(set(map(_absolute, paths)), key=lambda path: (len(path.parts), path)):
         files = list(_walk(path, report, set())) if path.is_dir() else [path]
-        _ensure_root(path, files, memory)
+        _ensure_root(path, files, memory, report)
         folders = {folder: _folders(folder, memory) for folder in {file.parent for file in files}}
         for file in files:
             try:
@@ -121,13 +121,18 @@ def _folders(folder: Path, memory: Memory) -> tuple[str, ...]:
     return (memory.roots[top].name, *map(_as_text, folder.relative_to(top).parts))
 
 
-def _ensure_root(path: Path, files: list[Path], memory: Memory) -> None:
+def _ensure_root(path: Path, files: list[Path], memory: Memory, report: Report) -> None:
     folder, with_subfolders = (path, True) if path.is_dir() else (path.parent, False)
     if all(_root_above(each, memory) for each in {file.parent for file in files}):
         return
     # In letters/jpg it is "letters" that names the pages.
     while is_format_folder(folder.name) and folder.parent not in (Path.home(), Path(folder.anchor)):
         folder, with_subfolders = folder.parent, any(file.parent != path for file in files)
+    for inner in memory.roots if with_subfolders else ():
+        if folder in inner.parents:
+            report.warn(
+                inner, "it came in on its own before, so it stays at the top of the archive"
+            )
     known = memory.roots.get(folder)
     name = known.name if known else _free_name(folder, files, memory)
     memory.remember_root(folder, Root(name, with_subfolders and path.is_dir()))

@@ -7,15 +7,22 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
+from lodserver.errors import SiteError
 from lodserver.folder import DataFolder
-from store.change import PUBLIC, Change
+from store.change import PUBLIC, Change, as_iri
 
 
 class Site:
     """An open data folder, as `open_site` gives it. It may be used from several threads."""
 
     def __init__(self, folder: DataFolder) -> None:
-        self._folder = folder
+        self._opened = folder
+
+    @property
+    def _folder(self) -> DataFolder:
+        if self._opened.is_closed:
+            raise SiteError("The site is closed. Use it inside the `with` block that opened it.")
+        return self._opened
 
     @property
     def base_url(self) -> str:
@@ -26,9 +33,9 @@ class Site:
         """Validates a change and makes it, whole or not at all. Returns the journal's position."""
         return self._folder.gate.apply(change)
 
-    def version(self, resource: ox.NamedNode) -> int:
+    def version(self, resource: ox.NamedNode | str) -> int:
         """The position of the last change to a resource, for `Change.expected`; 0 if none."""
-        return self._folder.view().version(resource)
+        return self._folder.view().version(as_iri(resource))
 
     def query(self, sparql: str) -> list[ox.QuerySolution] | list[ox.Triple] | bool:
         """Answers a query on the public graph, under the limits of /sparql."""

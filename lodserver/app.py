@@ -6,6 +6,7 @@ from flask import Flask, Response, request
 
 from lodserver import problems
 from lodserver.folder import DataFolder
+from lodserver.mounting import mounted
 from lodserver.routes import context, home, iiif, resources, schema, search, sparql, template_tools
 from tiles.service import ImageService
 
@@ -18,7 +19,7 @@ _POLICY = (
 
 def create_app(folder: DataFolder) -> WSGIApplication:
     app = flask_app(folder)
-    return iiif.ImagesFirst(app.extensions[context.SITE].images, app)
+    return mounted(iiif.ImagesFirst(app.extensions[context.SITE].images, app), folder.iris.base)
 
 
 def flask_app(folder: DataFolder) -> Flask:

@@ -35,6 +35,7 @@ class DataFolder:
     def __init__(self, path: Path, base_url: str | None = None, title: str | None = None) -> None:
         """Opens the folder for this process alone. The base and title are for a new one."""
         self.path = path.absolute()
+        self.is_closed = False
         self.vault = Vault(self.path)
         self._one_ingest_at_a_time = threading.Lock()
         try:
@@ -47,6 +48,7 @@ class DataFolder:
             raise SiteError(f"The data folder {path} cannot be used: {error}.") from error
 
     def close(self) -> None:
+        self.is_closed = True
         self._opened.close()
 
     def view(self, audience: Audience = PUBLIC) -> View:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from pyoxigraph import DefaultGraph, NamedNode, Quad
+from pyoxigraph import DefaultGraph, NamedNode, Quad, Triple
 
 from shapes.violations import Violation
 
@@ -38,6 +38,19 @@ class Change:
     added: Collection[Quad] = ()
     expected: Mapping[NamedNode, int] = field(default_factory=dict)
     """The version that each of these resources must still have; 0 for one that never existed."""
+
+    def __post_init__(self) -> None:
+        # The gate reads the quads more than once, which would silently empty an iterator.
+        for name in ("removed", "added"):
+            quads = [
+                Quad(*each) if isinstance(each, Triple) else each for each in getattr(self, name)
+            ]
+            object.__setattr__(self, name, quads)
+        object.__setattr__(self, "expected", {as_iri(k): v for k, v in self.expected.items()})
+
+
+def as_iri(resource: NamedNode | str) -> NamedNode:
+    return NamedNode(resource) if isinstance(resource, str) else resource
 
 
 class RefusedError(Exception):

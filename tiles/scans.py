@@ -49,6 +49,14 @@ def page_directories(path: Path) -> list[int]:
     return [0] if count == 1 else _tiff_pages(path)
 
 
+def count_pages(path: Path) -> int:
+    """0 for a file that cannot be read."""
+    try:
+        return len(page_directories(path))
+    except (BadImageError, OSError, pyvips.Error):
+        return 0
+
+
 def _tiff_pages(path: Path) -> list[int]:
     import tifffile  # slow to import, and few files need it
 

@@ -1,6 +1,7 @@
 """/id/{slug} and /annotations/{id}: every IRI that the site mints."""
 
-from urllib.parse import quote
+from contextlib import suppress
+from urllib.parse import quote, unquote
 
 from flask import Blueprint, Response
 from pyoxigraph import NamedNode, Triple
@@ -53,4 +54,10 @@ def _path(space: str, name: str) -> str:
 
 
 def _iri(path: str) -> NamedNode:
-    return NamedNode(site().folder.iris.base + path)
+    """The IRI as it was sent, or else with the letters that the client had to encode put back."""
+    base = site().folder.iris.base
+    as_sent = NamedNode(base + path)
+    if "%" in path and not archive().view.version(as_sent):
+        with suppress(ValueError):
+            return NamedNode(base + unquote(path))
+    return as_sent

@@ -19,6 +19,7 @@ NAME = rf"[{_LETTER}]*+:(?:[:%{_LETTER}]|\\.)*+"
 
 _DECLARATION = re.compile(rf"{GAP}(?:BASE|PREFIX{GAP}([{_LETTER}]*+):){GAP}({IRI})", AS_SPARQL)
 _FORM = re.compile(rf"{GAP}(SELECT|ASK|CONSTRUCT|DESCRIBE)", AS_SPARQL)
+_UPDATE = re.compile(rf"{GAP}(INSERT|DELETE|WITH|LOAD|CLEAR|CREATE|DROP|COPY|MOVE|ADD)", AS_SPARQL)
 _TOKENS = (
     rf"FROM{GAP}(?P<named>NAMED{GAP})?(?P<graph>{IRI}|{NAME})",
     r"(?P<open>[({\[])|(?P<close>[)}\]])",
@@ -53,6 +54,7 @@ class QueryOutline:
         body = self._read_prologue(query)
         form = _FORM.match(query, body)
         self.form = form[1].upper() if form else None
+        self.is_update = bool(_UPDATE.match(query, body))
         self.dataset = Dataset()
         self.depth = self._read_body(query, form.end() if form else body)
 

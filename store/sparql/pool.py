@@ -76,6 +76,8 @@ class QueryPool:
         if len(query.encode(errors="replace")) > self._limits.query_kb * 1024:
             raise QueryTooLongError(self._limits.query_kb)
         outline = QueryOutline(query, self._base)
+        if outline.is_update:
+            raise QueryError("That is SPARQL Update, and only a query can be answered here.")
         if outline.depth > DEEPEST_NESTING:
             raise QueryError(
                 f"The query is nested too deeply: {outline.depth:,} brackets deep, "

@@ -25,6 +25,7 @@ from store.sparql.services import check_services
 
 _CHUNK = 256 * 1024
 _GRACE_SECONDS = 5
+_NAMELESS_ELEMENT = b"<oxprefix: "  # what Oxigraph writes for a property that ends in no name
 
 
 class Job(NamedTuple):
@@ -44,6 +45,7 @@ class _Chunks(io.RawIOBase):
         self._send = send
         self._is_xml = is_xml
         self._pending = bytearray()
+        self._tail = b""
 
     def write(self, data: Any) -> int:
         self._pending += data
@@ -53,6 +55,9 @@ class _Chunks(io.RawIOBase):
 
     def send_pending(self) -> None:
         chunk = bytes(self._pending)
+        if self._is_xml and _NAMELESS_ELEMENT in self._tail + chunk:
+            raise ValueError("one of its properties cannot be written in RDF/XML; ask for Turtle")
+        self._tail = chunk[-len(_NAMELESS_ELEMENT) :]
         # An XML parser would read a bare carriage return as a line feed.
         self._send(chunk.replace(b"\r", b"&#13;") if self._is_xml else chunk)
         self._pending.clear()
@@ -98,6 +103,7 @@ def _serve(connection: Connection) -> None:
         chunks = _Chunks(connection.send, is_xml=job.media_type.endswith("xml"))
         try:
             _answer(job, chunks)
+            chunks.send_pending()
         except QueryError as error:
             connection.send(error)
         except SyntaxError as error:
@@ -105,7 +111,6 @@ def _serve(connection: Connection) -> None:
         except (RuntimeError, ValueError, OSError) as error:
             connection.send(QueryError(f"The query could not be answered: {error}"))
         else:
-            chunks.send_pending()
             connection.send(None)
         signal.alarm(0)
 

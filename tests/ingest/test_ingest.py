@@ -89,6 +89,7 @@ def test_names_that_look_alike_are_distinct_things(scans, ingest, select):
         ("a/corrected/t.xml", "p1.jpg", "a/p1.jpg"),
         ("a/page/p1.xml", "", "a/images/p1.jpg"),
         ("a/transcriptions/p1.xml", "", "a/photos/p1.jpg"),
+        ("a/02_text/p1.xml", "", "a/01_photos/p1.jpg"),
         ("a/p1.xml", "images/p1.jpg", "a/images/p1.jpg"),
     ],
 )
@@ -123,6 +124,38 @@ def test_text_does_not_take_the_image_of_the_manuscript_next_to_it(scans, ingest
     write(scans / "b" / "1.xml", alto("of b", image="1.jpg"))
     ingest()
     assert select(TEXT_AND_PHOTO) == [("of a", "1.jpg"), ("of b", None)]
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("Box A", "Box B"), ("1901", "1902"), ("ms1", "ms1bis")]
+)
+def test_folders_in_a_series_do_not_share(scans, ingest, select, one, other):
+    scan(scans / one / "1.jpg")
+    write(scans / other / "1.xml", alto("line", image="1.jpg"))
+    ingest()
+    assert select(TEXT_AND_PHOTO) == [("line", None)]
+
+
+def test_text_moves_to_its_own_image_when_that_comes(scans, ingest, select):
+    scan(scans / "diary" / "1.jpg")
+    write(scans / "letters" / "1.xml", alto("line"))
+    ingest()
+    scan(scans / "letters" / "1.png")
+    assert held(ingest()) == {}
+    assert select(TEXT_AND_PHOTO) == [("line", "1.png")]
+    assert select(SURFACES) == ["scans / diary / 1", "scans / letters / 1"]
+
+
+def test_between_two_images_the_stated_name_decides_or_a_warning_says_that_nothing_did(
+    scans, ingest, select
+):
+    for number, stated in ((1, "1.tif"), (2, "")):
+        scan(scans / "daylight" / f"{number}.tif")
+        scan(scans / "ultraviolet" / f"{number}.jpg")
+        write(scans / "alto" / f"{number}.xml", alto(f"page {number}", image=stated))
+    ((path, warning),) = ingest().warnings
+    assert select(TEXT_AND_PHOTO) == [("page 1", "1.tif"), ("page 2", None)]
+    assert (path.name, "paired with none" in warning) == ("2.xml", True)
 
 
 def test_parallel_folders_are_matched_by_their_names(scans, ingest, select):
@@ -262,6 +295,50 @@ def test_new_bytes_under_a_known_name_are_held(scans, ingest, folder):
     scan(scans / "p.jpg", 100, 100)
     assert "came in under this name before" in held(ingest())["p.jpg"]
     assert [path.read_bytes() for path in folder.path.glob("originals/*/*")] == [original]
+
+
+def test_the_text_of_a_held_image_does_not_land_on_the_old_one(scans, ingest, select):
+    for width, text in ((200, "old"), (100, "new")):
+        scan(scans / "p.jpg", width)
+        write(scans / "p.xml", alto(text))
+        report = ingest()
+    assert held(report)["p.xml"] == "its image, p.jpg, is held"
+    assert select(TEXT_AND_PHOTO) == [("old", "p.jpg")]
+
+
+@pytest.mark.parametrize(("is_moved", "expected"), [(True, "the"), (False, "teh")])
+def test_a_text_in_a_new_place_replaces_only_one_that_is_gone(
+    scans, ingest, select, is_moved, expected
+):
+    earlier = write(scans / "p.xml", alto("teh"))
+    ingest()
+    ((_, line),) = select(LINES)
+    if is_moved:
+        earlier.unlink()
+    assert len(ingest(write(scans / "alto" / "p.xml", alto("the"))).warnings) == 1
+    assert select(LINES) == [(expected, line)]
+
+
+def test_a_folder_that_came_in_alone_is_said_to_stay_at_the_top(scans, ingest, select):
+    ingest(scan(scans / "Box 1" / "p.jpg"))
+    scan(scans / "Box 2" / "p.jpg")
+    ((path, warning),) = ingest().warnings
+    assert (path.name, "stays at the top" in warning) == ("Box 1", True)
+    assert select(SURFACES) == ["Box 1 / p", "scans / Box 2 / p"]
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_text_for_each_page_of_one_tiff(scans, ingest, select, first):
+    with tifffile.TiffWriter(scans / "doc.tif") as tiff:
+        for _ in range(3):
+            tiff.write(numpy.zeros((300, 200), "uint8"), metadata=None)
+    for page in range(3):
+        write(scans / f"doc_{first + page:03}.xml", alto(f"page {page + 1}", image="doc.tif"))
+    assert ingest().warnings == []
+    assert select("SELECT ?m { ?l ms:text ?t ; ms:onSurface/ms:shelfmark ?m } ORDER BY ?t") == [
+        *("scans / doc", "scans / doc (2)", "scans / doc (3)")
+    ]
+    assert ingest().unchanged == 4
 
 
 def test_a_lost_pyramid_is_made_again(scans, ingest, folder):

@@ -1,6 +1,7 @@
 import re
 from contextlib import closing
 
+import pytest
 import rdflib
 from lxml import html
 
@@ -66,7 +67,8 @@ def test_a_large_collection_is_paged_a_deleted_thing_is_gone_and_any_address_wor
         " dcterms:isPartOf :big ; ms:width 1 ; ms:height 1 ."
         for n in range(650)
     )
-    odd = ':odd rdfs:label "Odd" ; rdfs:seeAlso <javascript:alert(1)> .'
+    odd = ':odd rdfs:label "Odd" ; rdfs:seeAlso <javascript:alert(1)>, :é . :é a ms:Box .'
+    odd += ':é rdfs:label "Accented" .'
     with closing(DataFolder(tmp_path)) as folder:
         folder.gate.apply(
             change(f'{ARCHIVE} {NOTE} {odd} :big a ms:Box ; rdfs:label "Big" . {pages}')
@@ -75,6 +77,7 @@ def test_a_large_collection_is_paged_a_deleted_thing_is_gone_and_any_address_wor
     with serving("--data", tmp_path) as site:
         assert site.get("id/note", "text/turtle").status_code == 410
         assert site.get("id/note.jsonld").status_code == 410
+        assert "Accented" in site.get("id/é", "text/turtle").text
         assert 'href="javascript' not in site.get("id/odd", "text/html").text
 
         members, address, sizes = set(), "id/big", []
@@ -95,8 +98,11 @@ def test_a_large_collection_is_paged_a_deleted_thing_is_gone_and_any_address_wor
         assert site.get("id/big", "text/html", page="x").status_code == 400
 
 
-def test_behind_a_proxy_addresses_come_from_the_base(tmp_path):
-    with serving("--data", tmp_path, base_url="https://example.org/") as site:
-        answer = site.get("ontology", "text/turtle")
-        assert answer.headers["Content-Location"] == "https://example.org/ontology.ttl"
-        assert "The archive is empty" in site.get("").text
+@pytest.mark.parametrize("passed_on", ["", "archive/"])
+def test_behind_a_proxy_addresses_come_from_the_base(tmp_path, passed_on):
+    with serving("--data", tmp_path, base_url="https://example.org/archive/") as site:
+        answer = site.get(f"{passed_on}ontology", "text/turtle")
+        assert answer.headers["Content-Location"] == "https://example.org/archive/ontology.ttl"
+        home = site.get(passed_on).text
+        assert "The archive is empty" in home
+        assert all(link.startswith("/archive/") for _, _, link, _ in html.iterlinks(home))

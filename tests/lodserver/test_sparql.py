@@ -82,6 +82,11 @@ def test_the_format_follows_the_form_of_the_query(site, query, accept, expected)
     assert site.ask(query, accept).headers["Content-Type"].startswith(expected)
 
 
+def test_a_graph_that_rdf_xml_cannot_write_is_an_error(site):
+    answer = site.ask("CONSTRUCT { <urn:s> <urn:p/1> 1 } {}", "application/rdf+xml")
+    assert "ask for Turtle" in answer.json()["detail"]
+
+
 def test_a_link_can_choose_its_format(site):
     answer = site.get("sparql", "text/html,*/*;q=0.8", query=MENTIONS, format="csv")
     assert answer.text.splitlines() == ["shelfmark", f'"{SHELFMARK}"']
@@ -108,7 +113,7 @@ def test_a_bare_get_describes_the_service(site):
             "syntax error at or before line 2",
         ),
         ("application/sparql-query", "", 400, "syntax error"),
-        ("application/sparql-query", "INSERT DATA { <a:a> <a:a> 1 }", 400, "syntax error"),
+        ("application/sparql-query", "INSERT DATA { <a:a> <a:a> 1 }", 400, "SPARQL Update"),
         ("application/sparql-query", "ASK { FILTER(<urn:f>(1)) }", 400, "urn:f"),
         ("application/sparql-query", b"ASK { ?s ?p '\xe9' }", 400, "UTF-8"),
         ("application/sparql-query", "ASK {}" + " " * 300_000, 413, "sparql_max_query_kb"),
