@@ -10,10 +10,12 @@ class Report:
     """Photos added."""
     lines: int = 0
     """Lines added or read afresh."""
+    statements: int = 0
+    """Statements in the RDF files that went in."""
     unchanged: int = 0
     """Files that were in already."""
     ignored: int = 0
-    """Files that are neither scans nor page text."""
+    """Files that are neither scans, page text nor RDF."""
     held: dict[Path, str] = field(default_factory=dict)
     """The files that stayed out, each with its cause."""
     warnings: list[tuple[Path, str]] = field(default_factory=list)

@@ -14,6 +14,7 @@ from ingest.register import Register
 from ingest.report import Report
 from ingest.schemes import Scheme
 from ingest.sources import Source, find_sources
+from ingest.statement_files import StatementFiles
 from ingest.survey import Survey, survey
 from ingest.workers import Workers
 from ontology.terms import MS
@@ -21,7 +22,10 @@ from tiles.vault import Vault, image_id
 
 
 class Ingest:
-    def __init__(self, register: Register, vault: Vault, memory: Memory, report: Report) -> None:
+    def __init__(
+        self, register: Register, vault: Vault, memory: Memory, report: Report, rdf: StatementFiles
+    ) -> None:
+        self._rdf = rdf
         self._register = register
         self._vault = vault
         self._memory = memory
@@ -37,6 +41,7 @@ class Ingest:
             pages = plan(found, scheme, self._is_known, self._report)
             tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
             self._enter_all(tasks, workers.map(prepare, (job for _, job in tasks)))
+        self._rdf.enter(found.statements, named)  # last, since they may speak of the pages
 
     def _enter_all(
         self, tasks: list[tuple[Page, Job]], results: Iterable[Prepared | HeldError]

@@ -1,11 +1,14 @@
-"""Tells scans from page text from everything else, by content before extension."""
+"""Tells scans from page text from RDF from everything else, by content before extension."""
 
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pyoxigraph import RdfFormat
+
 from ingest.errors import HeldError
+from ingest.formats.rdf import syntax_of
 from ingest.jobs import TextFacts, glance
 from ingest.memory import Memory
 from ingest.report import Report
@@ -17,13 +20,14 @@ _SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png"}
 _XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml"}
 _OTHER_IMAGES = {".jp2", ".jpx", ".j2k", ".pdf", ".webp", ".gif", ".bmp", ".heic", ".avif", ".dng"}
 _PAGE_TEXT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(?:alto|PcGts)\b", re.IGNORECASE)
-_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, and text in ALTO or PAGE"
+_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, text in ALTO or PAGE, and RDF"
 
 
 @dataclass
 class Survey:
     scans: list[Source] = field(default_factory=list)
     texts: dict[Source, TextFacts] = field(default_factory=dict)
+    statements: dict[Source, RdfFormat] = field(default_factory=dict)
 
 
 def survey(
@@ -35,7 +39,11 @@ def survey(
     other: list[Source] = []
     for source in sources:
         try:
-            {"scan": found.scans, "xml": xml, None: other}[_kind(source.path)].append(source)
+            kind = _kind(source.path, source.path in named)
+            if isinstance(kind, RdfFormat):
+                found.statements[source] = kind
+            else:
+                {"scan": found.scans, "xml": xml, None: other}[kind].append(source)
         except HeldError as error:
             report.hold(source.path, str(error))
     for source, facts in _glance_at(xml, memory, workers).items():
@@ -68,7 +76,7 @@ def _glance_at(
     return facts
 
 
-def _kind(path: Path) -> str | None:
+def _kind(path: Path, is_named: bool) -> str | RdfFormat | None:
     if not path.is_file():  # reading a pipe or a device might never end
         return None
     try:
@@ -81,6 +89,8 @@ def _kind(path: Path) -> str | None:
         raise HeldError(f"{extension[1:].upper()} is not supported: {_WHAT_IS_READ}")
     if image_format(start):
         return "scan"
+    if syntax := syntax_of(path.name, start, is_named and extension == ".json"):
+        return syntax
     if extension in _XML_EXTENSIONS or _PAGE_TEXT.match(start.replace(b"\0", b"")):
         return "xml"
     if extension in _SCAN_EXTENSIONS:

@@ -7,7 +7,20 @@ from flask import Flask, Response, request
 from lodserver import problems
 from lodserver.folder import DataFolder
 from lodserver.mounting import mounted
-from lodserver.routes import context, home, iiif, resources, schema, search, sparql, template_tools
+from lodserver.passwords import Passwords
+from lodserver.routes import (
+    context,
+    credentials,
+    discovery,
+    graph_store,
+    home,
+    iiif,
+    resources,
+    schema,
+    search,
+    sparql,
+    template_tools,
+)
 from tiles.service import ImageService
 
 _OPENSEADRAGON_STYLE = "'sha256-9xTiqzfwFaL2SGb1rmr8gysEwVVjIvqWAgmZgqFqpEE='"
@@ -15,6 +28,7 @@ _POLICY = (
     f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE}; img-src 'self' data: blob:; "
     "base-uri 'none'; form-action 'self'"
 )
+_EXPOSED = "Content-Location, ETag, Link, Location, Retry-After, Vary, WWW-Authenticate"
 
 
 def create_app(folder: DataFolder) -> WSGIApplication:
@@ -25,12 +39,13 @@ def create_app(folder: DataFolder) -> WSGIApplication:
 def flask_app(folder: DataFolder) -> Flask:
     images = ImageService(folder.vault, folder.settings.max_image_pixels)
     app = Flask(__name__)
-    app.extensions[context.SITE] = context.Site(folder, images)
+    app.extensions[context.SITE] = context.Site(folder, images, Passwords(folder.accounts))
     # A form's percent-encoding can make a query three times as long.
     longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
     app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    for module in (home, resources, search, sparql, schema, iiif, template_tools, problems):
+    routes = (home, resources, search, sparql, graph_store, schema, discovery, iiif)
+    for module in (*routes, credentials, template_tools, problems):
         app.register_blueprint(module.blueprint)
     app.after_request(_common_headers)
     return app
@@ -39,11 +54,13 @@ def flask_app(folder: DataFolder) -> Flask:
 def _common_headers(response: Response) -> Response:
     headers = response.headers
     headers["Access-Control-Allow-Origin"] = "*"
-    headers["Access-Control-Expose-Headers"] = "Content-Location, ETag, Link, Retry-After, Vary"
+    headers["Access-Control-Expose-Headers"] = _EXPOSED
     headers["X-Content-Type-Options"] = "nosniff"
     if request.method == "OPTIONS":
         headers["Access-Control-Allow-Methods"] = headers.get("Allow", "GET")
-        headers["Access-Control-Allow-Headers"] = "Accept, Content-Type, If-None-Match, *"
+        headers["Access-Control-Allow-Headers"] = (
+            "Accept, Authorization, Content-Type, If-None-Match, *"
+        )
         headers["Access-Control-Max-Age"] = "86400"
     if response.mimetype == "text/html":
         headers["Content-Security-Policy"] = _POLICY

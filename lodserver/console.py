@@ -39,6 +39,10 @@ class Terminal:
             self._bar = None
 
 
+def print_line(console: Console, line: str) -> None:
+    console.result(f"{printable(line)}\n".encode())
+
+
 def printable(text: str) -> str:
     """Keeps a file's name or a line's text from steering the terminal."""
     return _CONTROLS.sub("\ufffd", text)

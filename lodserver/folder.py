@@ -3,32 +3,40 @@
 import os
 import sqlite3
 import threading
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from pyoxigraph import RdfFormat
 
+from ingest.formats.rdf import Document, Statements
 from ingest.memory import Memory
 from ingest.register import Register
 from ingest.report import Report
 from ingest.run import Ingest
 from ingest.schemes import SCHEMES
 from ingest.sources import DATA_FOLDER_MARK
+from ingest.statement_files import StatementFiles
 from ingest.workers import workers_for_all_cores
+from lodserver.accounts import Accounts
 from lodserver.errors import InUseError, SiteError
-from lodserver.settings import Settings, read_settings, settings_text
+from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
 from queries.archive import Archive
-from store.change import PUBLIC, Audience, StoreError
+from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles
+from store.change import PUBLIC, Audience, InvalidError, StoreError
 from store.gate import Gate
 from store.graph import Graph
 from store.journal import Journal
 from store.snapshots import Snapshots
-from store.sparql.pool import Limits, QueryPool
+from store.sparql.pool import QueryPool
+from store.sparql.workers import Limits, Workers
 from store.view import View
-from tiles.files import publish
+from store.writes import Writer
 from tiles.vault import Vault
+
+JOURNAL, GRAPH = "journal.sqlite", "graph"
 
 
 class DataFolder:
@@ -36,59 +44,117 @@ class DataFolder:
         """Opens the folder for this process alone. The base and title are for a new one."""
         self.path = path.absolute()
         self.is_closed = False
+        self.has_new_schema = False
+        """Whether the site's own classes or shapes have changed since the data was stored."""
         self.vault = Vault(self.path)
         self._one_ingest_at_a_time = threading.Lock()
-        try:
-            with ExitStack() as opened:
-                self._open(opened, base_url, title)
-                self._opened = opened.pop_all()
-        except StoreError as error:
-            raise SiteError(str(error)) from error
-        except (OSError, sqlite3.Error) as error:
-            raise SiteError(f"The data folder {path} cannot be used: {error}.") from error
+        with explained(path), ExitStack() as opened:
+            self._open(opened, base_url, title)
+            self._opened = opened.pop_all()
 
     def close(self) -> None:
         self.is_closed = True
         self._opened.close()
 
+    @property
+    def schema(self) -> Schema:
+        return self.schema_files.schema
+
     def view(self, audience: Audience = PUBLIC) -> View:
-        return View(self._graph, self._journal, audience)
+        return View(self._graph, self.journal, audience)
 
     def archive(self, audience: Audience = PUBLIC) -> Archive:
-        return Archive(self.view(audience))
+        return Archive(self.view(audience), self.schema.vocabulary)
+
+    def writer(self, author: str, audience: Audience) -> Writer:
+        most, view = self.settings.max_change_statements, self.view(audience)
+        return Writer(author, view, self.gate, self.workers, self.snapshots, self.iris, most)
+
+    def read_rdf(
+        self, path: Path, syntax: RdfFormat, encoding: str | None = None, patiently: bool = True
+    ) -> Statements:
+        """A document that is to become one change."""
+        most = self.settings.max_change_statements
+        return Document(path, syntax, self.iris.base, most, encoding).read(self.workers, patiently)
 
     def ingest(self, paths: Sequence[Path], report: Report, scheme: str = "auto") -> None:
-        register = Register(self.gate, self.view(), self.iris)
+        register, most = (
+            Register(self.gate, self.view(), self.iris),
+            self.settings.max_change_statements,
+        )
         workers = self.settings.ingest_workers or workers_for_all_cores()
         with self._one_ingest_at_a_time, closing(Memory(self.path / "sources.sqlite")) as memory:
-            Ingest(register, self.vault, memory, report).run(paths, SCHEMES[scheme], workers)
+            rdf = StatementFiles(register, memory, report, self.read_rdf, most)
+            Ingest(register, self.vault, memory, report, rdf).run(paths, SCHEMES[scheme], workers)
 
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
-        try:
-            opened.enter_context(FileLock(self.path / "lock", timeout=0, thread_local=False))
-        except Timeout:
-            raise InUseError(f"Another lodserver is using the data folder {self.path}.") from None
+        opened.enter_context(locked(self.path))
         self.settings = self._settings(base_url, title)
         self.iris = Iris(self.settings.base_url)
-        journal = Journal(self.path / "journal.sqlite", self.iris.base)
-        self._journal = opened.enter_context(closing(journal))
-        self._graph = opened.enter_context(closing(Graph(self.path / "graph", journal)))
-        self.gate = Gate(self._graph, journal, self.iris)
+        self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
+        self.accounts = opened.enter_context(closing(Accounts(self.path / "accounts.sqlite")))
+        self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
+        self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
+        self.gate = Gate(self._graph, self.journal, self.iris, self.schema_files)
+        if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
+            self._adopt_schema()
         self.snapshots = Snapshots(self._graph, self.path / "snapshots")
         opened.callback(self.snapshots.clear)
-        self.queries = QueryPool(self.snapshots, self.iris.base, _limits(self.settings))
-        opened.callback(self.queries.close)
+        self.workers = opened.enter_context(
+            closing(Workers(self.snapshots, _limits(self.settings)))
+        )
+        self.queries = QueryPool(self.workers, self._graph, self.journal, self.iris.base)
+
+    def _adopt_schema(self) -> None:
+        if self.schema_files.own:
+            from shapes.soundness import unenforceable
+
+            if faults := unenforceable(self.schema):
+                lines = "".join(f"\n- {fault}" for fault in faults)
+                raise SiteError(f"The Turtle files in {self.path} cannot be enforced:{lines}")
+            self.has_new_schema = self.journal.position > 0
+        try:
+            self.gate.adopt_schema()
+        except InvalidError as error:
+            raise SiteError(
+                f"The ontology in {self.path} has changed, and with it what follows from the data. "
+                f"{error}\nPut the files back as they were, mend the data, and then change them."
+            ) from None
 
     def _settings(self, base_url: str | None, title: str | None) -> Settings:
         file = self.path / DATA_FOLDER_MARK
         if not file.exists():
             asked = {"LODSERVER_BASE_URL": base_url} if base_url else {}
             base = read_settings(file, asked | dict(os.environ)).base_url
-            draft = file.with_suffix(".new")
-            draft.write_text(settings_text(base, title), encoding="utf-8")
-            publish(draft, file)
+            for name in SITE_FOLDERS:
+                (self.path / name).mkdir(exist_ok=True)
+            write_settings(file, settings_text(base, title))
         return read_settings(file, os.environ)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    lock = FileLock(path / "lock", timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InUseError(f"Another lodserver is using the data folder {path}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Whatever keeps a folder from being used comes out as a SiteError."""
+    try:
+        yield
+    except (StoreError, SchemaError) as error:
+        raise SiteError(str(error)) from error
+    except (OSError, sqlite3.Error) as error:
+        raise SiteError(f"The data folder {path} cannot be used: {error}.") from error
 
 
 def _limits(settings: Settings) -> Limits:
@@ -99,5 +165,6 @@ def _limits(settings: Settings) -> Limits:
         memory_mb=settings.sparql_memory_mb,
         query_kb=settings.sparql_max_query_kb,
         result_mb=settings.sparql_max_result_mb,
+        cache_mb=settings.sparql_cache_mb,
         services=settings.sparql_services,
     )

@@ -37,6 +37,10 @@ N_TRIPLES = Format("N-Triples", "application/n-triples", ("nt", "ntriples", "n-t
 RDF_XML = Format("RDF/XML", "application/rdf+xml", ("rdf", "rdfxml", "rdf+xml", "xml"))
 
 GRAPH_FORMATS = (TURTLE, JSON_LD, N_TRIPLES, RDF_XML)
+DATASET_FORMATS = (
+    Format("TriG", "application/trig", ("trig",)),
+    Format("N-Quads", "application/n-quads", ("nq",)),
+)
 RESULT_FORMATS = (
     Format("JSON", "application/sparql-results+json", ("json",), (JSON.media_type,)),
     Format("XML", "application/sparql-results+xml", ("xml",), ("application/xml", "text/xml")),

@@ -1,14 +1,21 @@
 """Errors as RFC 9457 problem documents, or as a page for a browser."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 
 from flask import Blueprint, Response, render_template, request
 from werkzeug.exceptions import HTTPException, NotAcceptable
 from werkzeug.http import HTTP_STATUS_CODES
 
-from lodserver.formats import HTML, JSON
+from ingest.formats.rdf import RdfError
+from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
 from lodserver.negotiation import negotiate
+from ontology.terms import lexical
 from queries.search import SearchError
+from shapes.violations import Violation, validation_report
+from store.change import ForbiddenError, InvalidError, TooLargeError
+from store.integrity import UNWRITABLE
 from store.sparql.errors import (
     BusyError,
     QueryError,
@@ -21,13 +28,17 @@ from tiles.service import UnknownImageError
 
 blueprint = Blueprint("problems", __name__)
 
+_PROBLEM = Format("Problem", "application/problem+json", ("json",))
+_MOST_VIOLATIONS = 1000
 _STATUS: dict[type[Exception], int] = {
     BadRequestError: 400,
     QueryError: 400,
     SearchError: 400,
+    ForbiddenError: 403,
     ServiceRefusedError: 403,
     UnknownImageError: 404,
     QueryTooLongError: 413,
+    TooLargeError: 413,
     BusyError: 503,
     QueryTimeoutError: 504,
 }
@@ -37,24 +48,51 @@ def status_of(error: Exception) -> int:
     return next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS)
 
 
-def _problem(status: int, detail: str) -> Response:
-    title = HTTP_STATUS_CODES[status]
-    if _is_browser():
+def _problem(status: int, detail: str, violations: Sequence[Violation] = ()) -> Response:
+    title, chosen = HTTP_STATUS_CODES[status], _format(*GRAPH_FORMATS if violations else ())
+    if chosen == HTML:
         response = Response(render_template("problem.html", title=title, detail=detail), status)
-    else:
+    elif chosen == JSON:
         document = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+        document |= {"violations": [*map(_as_json, violations)]} if violations else {}
         response = Response(json.dumps(document), status, mimetype="application/problem+json")
+    else:
+        report = write_graph(validation_report(violations), chosen)
+        response = Response(report, status, content_type=chosen.content_type)
     response.vary.add("Accept")
     if status == 503:
         response.retry_after = 5
     return response
 
 
-def _is_browser() -> bool:
+def _format(*more: Format) -> Format:
     try:
-        return negotiate(request.headers.get("Accept"), (JSON, HTML)) == HTML
+        chosen = negotiate(request.headers.get("Accept"), (JSON, _PROBLEM, *more, HTML))
     except NotAcceptable:
-        return False
+        return JSON
+    return JSON if chosen == _PROBLEM else chosen
+
+
+def _as_json(violation: Violation) -> dict[str, str | None]:
+    terms = {"node": violation.node, "path": violation.path, "value": violation.value}
+    return {key: lexical(term) if term else None for key, term in terms.items()} | {
+        "message": violation.message
+    }
+
+
+@blueprint.app_errorhandler(InvalidError)
+def _invalid(error: InvalidError) -> Response:
+    """A control character is a reason for refusal, and could not be written in the report."""
+    violations = [
+        replace(each, value=None) if each.value and UNWRITABLE.search(lexical(each.value)) else each
+        for each in error.violations[:_MOST_VIOLATIONS]
+    ]
+    return _problem(422, str(error), violations)
+
+
+@blueprint.app_errorhandler(RdfError)
+def _unreadable(error: RdfError) -> Response:
+    return _problem(400, f"The document is refused: {error}.")
 
 
 @blueprint.app_errorhandler(HTTPException)

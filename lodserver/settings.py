@@ -11,7 +11,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from pyoxigraph import NamedNode
+
 from lodserver.errors import SiteError
+from tiles.files import publish
 
 _ADDRESS = re.compile(r"https?://(?:[\w.-]+|\[[0-9a-fA-F:.]+\])(?::\d{1,5})?(?:/[\w.~/-]*)?", re.A)
 
@@ -24,15 +27,24 @@ def _about(meaning: str, least: float = 1) -> dict[str, Any]:
 class Settings:
     base_url: str = field(
         default="http://127.0.0.1:8000/",
-        metadata=_about("What every IRI begins with. It is fixed once anything is stored."),
+        metadata=_about("What every IRI begins with. `lodserver rebase` changes it."),
     )
     title: str = field(default="Manuscripts", metadata=_about("The site's name, on every page."))
+    license: str = field(
+        default="", metadata=_about("The address of the licence under which the data is offered.")
+    )
     max_image_pixels: int = field(
         default=50_000_000,
         metadata=_about("The most pixels in any one image served.", least=512 * 512),
     )
     ingest_workers: int = field(
         default=0, metadata=_about("Processes that convert images; 0 is enough for all cores.", 0)
+    )
+    max_upload_mb: int = field(
+        default=64, metadata=_about("Megabytes in an editor's update, or in a document for /store.")
+    )
+    max_change_statements: int = field(
+        default=1_000_000, metadata=_about("Statements in one update or RDF document.")
     )
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(
@@ -44,6 +56,9 @@ class Settings:
     )
     sparql_max_query_kb: int = field(default=256, metadata=_about("Kilobytes in a query's text."))
     sparql_max_result_mb: int = field(default=256, metadata=_about("Megabytes in one result."))
+    sparql_cache_mb: int = field(
+        default=64, metadata=_about("Megabytes of results kept for the next asker; 0 is none.", 0)
+    )
     sparql_services: tuple[str, ...] = field(
         default=(), metadata=_about("The endpoints that a query may call with SERVICE.")
     )
@@ -74,6 +89,19 @@ def settings_text(base_url: str, title: str | None = None) -> str:
     )
 
 
+def set_base_url(path: Path, base_url: str) -> None:
+    """Rewrites that one line of a settings file, and keeps the rest as its owner wrote it."""
+    line = f"base_url = {json.dumps(base_url)}"
+    text, found = re.subn(r"""(?m)^[ \t]*["']?base_url["']?[ \t]*=.*""", line, _text_of(path))
+    write_settings(path, text if found else f"{line}\n{text}")
+
+
+def write_settings(path: Path, text: str) -> None:
+    draft = path.with_suffix(".new")
+    draft.write_text(text, encoding="utf-8")
+    publish(draft, path)
+
+
 def as_base_url(address: str) -> str:
     """
     >>> as_base_url("https://example.org/archive")
@@ -92,16 +120,20 @@ def is_trial_address(address: str) -> bool:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        data = path.read_bytes()
-        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-        return tomllib.loads("\n".join(re.split("\r\n?", text)))
-    except FileNotFoundError:
-        return {}
-    except UnicodeDecodeError as error:
-        raise SiteError(f"{path} is not in UTF-8. Save it in that encoding.") from error
+        return tomllib.loads(_text_of(path))
     except tomllib.TOMLDecodeError as error:
         raise SiteError(f"{path} is not valid TOML: {error}.") from error
+
+
+def _text_of(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return re.sub("\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except FileNotFoundError:
+        return ""
+    except UnicodeDecodeError as error:
+        raise SiteError(f"{path} is not in UTF-8. Save it in that encoding.") from error
 
 
 def _checked(setting: Field[Any], value: Any, where: str) -> Any:
@@ -112,9 +144,20 @@ def _checked(setting: Field[Any], value: Any, where: str) -> Any:
             return _addresses(value)
         if not isinstance(value, str):
             raise ValueError("text in quotes")
+        if setting.name == "license" and value:
+            return _iri(value.strip())
         return as_base_url(value.strip()) if setting.name == "base_url" else value
     except ValueError as expected:
         raise SiteError(f"{where} is {value!r}, but it must be {expected}.") from None
+
+
+def _iri(value: str) -> str:
+    try:
+        return NamedNode(value).value
+    except ValueError:
+        raise ValueError(
+            "an address, such as https://creativecommons.org/licenses/by/4.0/"
+        ) from None
 
 
 def _number(value: Any, whole: bool, least: float) -> float:

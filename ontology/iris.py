@@ -20,6 +20,10 @@ class Iris:
     def annotation(self, identifier: str) -> NamedNode:
         return NamedNode(f"{self.base}annotations/{identifier}")
 
+    def node(self, name: str) -> NamedNode:
+        """What stands for a blank node."""
+        return self.thing(f"node-{name}")
+
     def image_service(self, identifier: str) -> NamedNode:
         return NamedNode(f"{self.base}iiif/3/{identifier}")
 

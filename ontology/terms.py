@@ -1,6 +1,6 @@
 """The vocabularies that we speak, as Oxigraph terms."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
@@ -45,28 +45,32 @@ PREFIXES = {
     "sd": "http://www.w3.org/ns/sparql-service-description#",
     "sh": "http://www.w3.org/ns/shacl#",
     "skos": "http://www.w3.org/2004/02/skos/core#",
+    "void": "http://rdfs.org/ns/void#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
 }
 
 MS = Namespace(PREFIXES["ms"])
 DCTERMS = Namespace(PREFIXES["dcterms"])
+FOAF = Namespace(PREFIXES["foaf"])
 OA = Namespace(PREFIXES["oa"])
 OWL = Namespace(PREFIXES["owl"])
 PROV = Namespace(PREFIXES["prov"])
 RDF = Namespace(PREFIXES["rdf"])
 RDFS = Namespace(PREFIXES["rdfs"])
 SD = Namespace(PREFIXES["sd"])
+SH = Namespace(PREFIXES["sh"])
 SKOS = Namespace(PREFIXES["skos"])
+VOID = Namespace(PREFIXES["void"])
 XSD = Namespace(PREFIXES["xsd"])
 
 
-def shorten(iri: str) -> str:
+def shorten(iri: str, prefixes: Mapping[str, str] = PREFIXES) -> str:
     """The prefixed name of an IRI, or the IRI itself where we have no prefix for it.
 
     >>> shorten("http://purl.org/dc/terms/created")
     'dcterms:created'
     """
-    for prefix, namespace in PREFIXES.items():
+    for prefix, namespace in prefixes.items():
         name = iri.removeprefix(namespace)
         if name != iri and name and not name.startswith("//"):
             return f"{prefix}:{name}"
@@ -80,6 +84,16 @@ def by_subject(triples: Iterable[Triple]) -> dict[Term, Properties]:
         properties = subjects.setdefault(triple.subject, {})
         properties.setdefault(triple.predicate, []).append(triple.object)
     return subjects
+
+
+def reachable(start: Term, neighbours: Callable[[Term], Iterable[Term]]) -> list[Term]:
+    """A term and all that it leads to, each once and the nearest first."""
+    found, seen = [start], {start}
+    for term in found:  # grows as neighbours are found
+        new = [each for each in dict.fromkeys(neighbours(term)) if each not in seen]
+        seen.update(new)
+        found += new
+    return found
 
 
 def lexical(term: Term) -> str:

@@ -1,29 +1,45 @@
-"""The ontology file, and what it says of each term."""
+"""An ontology, and what it says of each term."""
 
+import difflib
+import json
+import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
-from ontology.terms import PREFIXES, RDF, RDFS, Properties, Term, by_subject, shorten
+from ontology.blank_nodes import renamed, steady_names
+from ontology.terms import (
+    OWL,
+    PREFIXES,
+    RDF,
+    RDFS,
+    Properties,
+    Term,
+    by_subject,
+    reachable,
+    shorten,
+)
+
+ONTOLOGY_FILE = Path(__file__).with_name("ontology.ttl")
+CLASS_KINDS = (OWL.Class, RDFS.Class)
+PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty, RDF.Property)
+
+# Our namespace, and the ways in which it is mistyped.
+_MEANT_AS_OURS = re.compile(r"https?://(?:www\.)?w3id\.org/lodserver/ontology[#/]+(.+)", re.I)
+_LONGEST_NAME = 60
 
 
-def read_turtle(path: Path) -> list[Triple]:
-    """A file's triples, with blank nodes numbered alike at every reading so that ETags hold."""
-    numbers: dict[BlankNode, BlankNode] = {}
+def as_text(content: bytes) -> str:
+    return content.decode(json.detect_encoding(content))
 
-    def numbered(node: BlankNode) -> BlankNode:
-        return numbers.setdefault(node, BlankNode(f"{path.stem}{len(numbers)}"))
 
-    return [
-        Triple(
-            numbered(quad.subject) if isinstance(quad.subject, BlankNode) else quad.subject,
-            quad.predicate,
-            numbered(quad.object) if isinstance(quad.object, BlankNode) else quad.object,
-        )
-        for quad in parse(path=path, format=RdfFormat.TURTLE)
-    ]
+def read_turtle(content: bytes, base: str | None = None) -> list[Triple]:
+    """Blank nodes are named alike at every reading, so that ETags hold and versions compare."""
+    quads = list(parse(as_text(content), RdfFormat.TURTLE, base_iri=base))
+    names = {node: BlankNode(f"b{name}") for node, name in steady_names(quads).items()}
+    return [renamed(quad, names).triple for quad in quads]
 
 
 class Vocabulary:
@@ -31,22 +47,55 @@ class Vocabulary:
         self.triples = triples
         self._subjects = by_subject(triples)
 
-    def terms(self, kind: NamedNode) -> list[NamedNode]:
-        """The named terms of one kind, such as owl:Class, in the order of the file."""
+    def terms(self, *kinds: NamedNode) -> list[NamedNode]:
+        """The named terms of these kinds, such as owl:Class, in the order of the files."""
         return [
             term
             for term, properties in self._subjects.items()
-            if isinstance(term, NamedNode) and kind in properties.get(RDF.type, ())
+            if isinstance(term, NamedNode) and set(kinds) & set(properties.get(RDF.type, ()))
         ]
+
+    def meant_by(self, term: NamedNode) -> NamedNode | None:
+        """The nearest real term, if this one looks like ours and does not exist."""
+        attempt = _MEANT_AS_OURS.match(term.value)
+        if not attempt or RDF.type in self.about(term):
+            return None
+        real = filter(is_ours, self.terms(*CLASS_KINDS, *PROPERTY_KINDS))
+        names = tuple(each.value.removeprefix(PREFIXES["ms"]) for each in real)
+        return NamedNode(PREFIXES["ms"] + nearest(attempt[1], names))
+
+    def members(self, head: Term | None) -> list[Term]:
+        """The items of an RDF list."""
+        cells: dict[Term, Term] = {}
+        while head is not None and head not in cells and RDF.first in self.about(head):
+            cells[head] = self.about(head)[RDF.first][0]
+            head = self.value(head, RDF.rest)
+        return list(cells.values())
+
+    def choices(self, term: Term, relation: NamedNode) -> list[NamedNode]:
+        """The classes in a term's domain or range, with any owl:unionOf spelt out."""
+        return [
+            member
+            for value in self.about(term).get(relation, ())
+            for member in self.members(self.value(value, OWL.unionOf)) or [value]
+            if isinstance(member, NamedNode)
+        ]
+
+    def lineage(self, kind: Term) -> list[Term]:
+        """A class and all those above it, nearest first."""
+        return reachable(kind, lambda each: self.about(each).get(RDFS.subClassOf, ()))
+
+    def value(self, term: Term, predicate: NamedNode) -> Term | None:
+        return next(iter(self.about(term).get(predicate, ())), None)
 
     def about(self, term: Term) -> Properties:
         return self._subjects.get(term, {})
 
     def label(self, term: NamedNode, language: str = "en") -> str:
-        return self._wording(term, RDFS.label, language) or shorten(term.value)
+        return self.wording(term, RDFS.label, language) or shorten(term.value)
 
     def comment(self, term: NamedNode, language: str = "en") -> str:
-        return self._wording(term, RDFS.comment, language)
+        return self.wording(term, RDFS.comment, language)
 
     def narrowest(self, classes: Iterable[Term]) -> NamedNode | None:
         """The class to call a thing by: one of ours if there is one, and not a broader one."""
@@ -54,7 +103,7 @@ class Vocabulary:
         broader = self._broader(named, RDFS.subClassOf)
         return min(
             named,
-            key=lambda kind: (kind in broader, not is_ours(kind), kind.value),
+            key=lambda kind: (kind in broader, not is_ours(kind), not self.about(kind), kind.value),
             default=None,
         )
 
@@ -71,11 +120,21 @@ class Vocabulary:
     def _broader(self, terms: Iterable[Term], relation: NamedNode) -> set[Term]:
         return {parent for term in terms for parent in self.about(term).get(relation, ())}
 
-    def _wording(self, term: NamedNode, predicate: NamedNode, language: str) -> str:
-        for text in self.about(term).get(predicate, ()):
-            if isinstance(text, Literal) and text.language == language:
-                return text.value
-        return ""
+    def wording(self, term: Term, predicate: NamedNode, language: str = "en") -> str:
+        """In the language asked for. For English, any language is better than none."""
+        texts = [text for text in self.about(term).get(predicate, ()) if isinstance(text, Literal)]
+        fitting = [text for text in texts if (text.language or "en").split("-")[0] == language]
+        return next((text.value for text in fitting or (texts if language == "en" else ())), "")
+
+
+@lru_cache(maxsize=1024)
+def nearest(name: str, real: tuple[str, ...]) -> str:
+    """
+    >>> nearest("shelfMark", ("Surface", "shelfmark")), nearest("surface", ("onSurface", "Surface"))
+    ('shelfmark', 'Surface')
+    """
+    lower = {each.lower(): each for each in real}
+    return lower[difflib.get_close_matches(name[:_LONGEST_NAME].lower(), lower, 1, 0)[0]]
 
 
 def is_ours(term: NamedNode) -> bool:
@@ -84,4 +143,4 @@ def is_ours(term: NamedNode) -> bool:
 
 @cache
 def core_vocabulary() -> Vocabulary:
-    return Vocabulary(read_turtle(Path(__file__).with_name("ontology.ttl")))
+    return Vocabulary(read_turtle(ONTOLOGY_FILE.read_bytes()))

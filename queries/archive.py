@@ -7,7 +7,7 @@ from itertools import islice
 from pyoxigraph import NamedNode
 
 from ontology.terms import DCTERMS, MS, RDF, RDFS, SKOS, Term, lexical, shorten
-from ontology.vocabulary import core_vocabulary
+from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
 from queries.named import named_query
 from store.view import View
@@ -31,14 +31,15 @@ class Line:
 
 
 class Archive:
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, vocabulary: Vocabulary) -> None:
         self.view = view
+        self.vocabulary = vocabulary
 
     def is_a(self, thing: NamedNode, kind: NamedNode) -> bool:
         return next(self.view.triples(thing, RDF.type, kind), None) is not None
 
     def kind(self, thing: NamedNode) -> NamedNode | None:
-        return core_vocabulary().narrowest(t.object for t in self.view.triples(thing, RDF.type))
+        return self.vocabulary.narrowest(t.object for t in self.view.triples(thing, RDF.type))
 
     def name(self, thing: NamedNode) -> str:
         """What to call a thing away from its surroundings."""

@@ -7,6 +7,7 @@ every node whose walk could have read that statement, and few others.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode, Triple
@@ -81,7 +82,7 @@ class Dependencies:
         for constraint in _SECOND_PROPERTY:
             for predicate in graph.objects(shape, constraint):
                 self._trace_path(predicate, shape)
-        for nested in self._nested_shapes(shape):
+        for nested in chain(self._nested_shapes(shape), self._rival_shapes(shape)):
             self._steps_into[nested].append(_Step(at_values))
             self._trace_shape(nested)
 
@@ -91,6 +92,14 @@ class Dependencies:
         for constraint in _NESTED_SHAPE_LIST:
             for members in self._shapes.objects(shape, constraint):
                 yield from self._shapes.items(members)
+
+    def _rival_shapes(self, shape: Node) -> Iterator[Node]:
+        """The siblings' shapes, which a value must not meet if it is to count for this one."""
+        graph = self._shapes
+        if (shape, SH.qualifiedValueShapesDisjoint, None) in graph:
+            for parent in graph.subjects(SH.property, shape):
+                for sibling in graph.objects(parent, SH.property):
+                    yield from graph.objects(sibling, SH.qualifiedValueShape)
 
     def _trace_path(self, path: Node, start: Hashable, inverse: bool = False) -> Hashable:
         """Adds the steps of a property path, and returns the state at which they end."""

@@ -1,7 +1,9 @@
 """pySHACL, asked about chosen nodes of a graph and never about the whole of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
+from itertools import chain, islice
 from typing import Any, Self
 
 import rdflib
@@ -13,11 +15,14 @@ from rdflib import SH
 from rdflib.term import Node
 
 from ontology.rdflib_terms import from_rdflib, rdflib_graph, to_rdflib
-from ontology.terms import RDF, Term
+from ontology.terms import RDF, RDFS, Term
 from shapes.data import Data, DataAsStore
 from shapes.dependencies import Dependencies
+from shapes.hierarchy import Hierarchy, classes_above, classes_below
 from shapes.violations import Violation, show
 
+_NODES_AT_ONCE = 2000
+_REPORTED = (SH.sourceConstraintComponent, SH.sourceShape, SH.resultSeverity)
 # What to say where a shape has no sh:message: the constraint's parameter, and words around it.
 _WORDING: dict[Node, tuple[Node, str]] = {
     SH.MinCountConstraintComponent: (SH.minCount, "is missing: it needs at least {}"),
@@ -51,8 +56,9 @@ class _RememberingGraph(rdflib.Graph):
 class Validator:
     """Judges data to which entailments have been added. It is for one thread at a time."""
 
-    def __init__(self, shapes: Iterable[Triple]) -> None:
+    def __init__(self, shapes: Iterable[Triple], ontology: Iterable[Triple] = ()) -> None:
         self._graph = _RememberingGraph(rdflib_graph(shapes))
+        self._hierarchy = Hierarchy(ontology)
         self._for_node: dict[Term, list[Shape]] = defaultdict(list)
         self._for_class: dict[Term, list[Shape]] = defaultdict(list)
         self._for_subjects_of: dict[Term, list[Shape]] = defaultdict(list)
@@ -62,23 +68,48 @@ class Validator:
 
     def check_change(self, data: Data, changed: list[Triple]) -> list[Violation]:
         """What is wrong with data that was valid until these triples were added or removed."""
-        nodes = self._dependencies.affected(data, changed)
-        nodes.update(triple.subject for triple in changed)
-        nodes.update(each.object for each in changed if each.predicate in self._for_objects_of)
-        return self.check_nodes(data, nodes)
+        return self.check_nodes(data, self.affected(data, changed))
+
+    def affected(self, data: Data, changed: list[Triple]) -> set[Term]:
+        """The nodes whose verdict these triples may have changed."""
+        data = self._hierarchy.over(data)
+        retyped = [
+            Triple(instance, RDF.type, kind)
+            for triple in changed
+            if triple.predicate == RDFS.subClassOf
+            for kind in classes_below(data, triple.subject)
+            for instance in data.subjects(RDF.type, kind)
+        ]
+        changed = changed + retyped
+        return self._dependencies.affected(data, changed) | self.targets_in(changed)
+
+    def targets_in(self, triples: list[Triple]) -> set[Term]:
+        """The nodes that these triples may make the target of a shape."""
+        values = {triple.object for triple in triples if triple.predicate in self._for_objects_of}
+        return values | {triple.subject for triple in triples}
 
     def check_nodes(self, data: Data, nodes: Iterable[Term]) -> list[Violation]:
+        data, remaining = self._hierarchy.over(data), iter(nodes)
+        found: list[Violation] = []
+        while batch := list(islice(remaining, _NODES_AT_ONCE)):
+            found += self._check_batch(data, batch)
+        return found
+
+    @property
+    def named_targets(self) -> list[Term]:
+        """The nodes that a shape names, which must meet it even if nothing is said of them."""
+        return list(self._for_node)
+
+    def _check_batch(self, data: Data, nodes: list[Term]) -> Iterator[Violation]:
         focus: dict[Shape, list[Any]] = defaultdict(list)
+        lineage = cache(partial(classes_above, data))
         for node in nodes:
-            for shape in set(self._shapes_targeting(data, node)):
+            for shape in set(self._shapes_targeting(data, node, lineage)):
                 focus[shape].append(to_rdflib(node))
         graph = rdflib.Graph(DataAsStore(data), bind_namespaces="none")
-        executor = SHACLExecutor()
-        return [
-            self._violation(result, statements)
-            for shape, batch in focus.items()
-            for _, result, statements in shape.validate(executor, graph, focus=batch)[1]
-        ]
+        for shape, batch in focus.items():
+            for _, result, statements in shape.validate(SHACLExecutor(), graph, focus=batch)[1]:
+                yield self._violation(result, statements)
 
     def _index(self, shape: Shape) -> bool:
         """Files a shape under each of its targets, and says whether it has any."""
@@ -91,10 +122,12 @@ class Validator:
                 targeted = True
         return targeted
 
-    def _shapes_targeting(self, data: Data, node: Term) -> Iterator[Shape]:
+    def _shapes_targeting(
+        self, data: Data, node: Term, lineage: Callable[[Term], list[Term]]
+    ) -> Iterator[Shape]:
         properties = data.properties(node) if isinstance(node, NamedNode) else {}
         yield from self._for_node.get(node, ())
-        for kind in properties.get(RDF.type, ()):
+        for kind in chain.from_iterable(map(lineage, properties.get(RDF.type, ()))):
             yield from self._for_class.get(kind, ())
         for predicate in properties:
             yield from self._for_subjects_of.get(predicate, ())
@@ -115,12 +148,13 @@ class Validator:
             message=self._message(said),
             path=NamedNode(str(path)) if isinstance(path, rdflib.URIRef) else None,
             value=from_rdflib(said[SH.value]) if SH.value in said else None,
+            _result=tuple((NamedNode(str(each)), from_rdflib(said[each])) for each in _REPORTED),
         )
 
     def _message(self, said: dict[Node, Node]) -> str:
         shape, component = said[SH.sourceShape], said[SH.sourceConstraintComponent]
-        if own := self._graph.value(shape, SH.message):
-            return str(own)
+        if own := list(self._graph.objects(shape, SH.message)):
+            return str(min(own, key=lambda text: (getattr(text, "language", "") != "en", text)))
         if component in _WORDING:
             parameter, wording = _WORDING[component]
             values = self._graph.objects(shape, parameter)

@@ -2,28 +2,38 @@
 
 import secrets
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
 
-from ontology.iris import Iris
+from ontology.blank_nodes import renamed, steady_names
+from ontology.iris import Iris, fingerprint
 from ontology.terms import MS, XSD, Term
 
 _SCRATCH = NamedNode("urn:lodserver:scratch")
 
 
-def canonical(quads: Iterable[Quad], iris: Iris) -> set[Quad]:
-    """Gives blank nodes IRIs, writes typed values as Oxigraph does, and makes ms:text NFC."""
-    names: dict[BlankNode, NamedNode] = defaultdict(
-        lambda: iris.thing(f"node-{secrets.token_hex(10)}")
-    )
+def skolemised(quads: Collection[Quad], iris: Iris) -> list[Quad]:
+    """Gives a document's blank nodes the same IRIs at every reading, so that none comes twice."""
+    names = {node: iris.node(name) for node, name in steady_names(quads).items()}
+    return [renamed(quad, names) for quad in quads]
+
+
+def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set[Quad]:
+    """Gives blank nodes new IRIs, writes typed values as Oxigraph does, and makes ms:text NFC.
+
+    Calls with one `salt` give one blank node the same IRI.
+    """
+    salt = salt or secrets.token_hex(16)
     scratch = Store()
     typed: dict[Literal, Term] = {}
 
+    def named(node: BlankNode) -> NamedNode:
+        return iris.node(fingerprint(f"{salt} {node}", 20))
+
     def held_as(predicate: NamedNode, value: Term) -> Term:
         if isinstance(value, BlankNode):
-            return names[value]
+            return named(value)
         if not isinstance(value, Literal):
             return value
         if value.language or value.datatype == XSD.string:
@@ -34,7 +44,7 @@ def canonical(quads: Iterable[Quad], iris: Iris) -> set[Quad]:
 
     return {
         Quad(
-            names[quad.subject] if isinstance(quad.subject, BlankNode) else quad.subject,
+            named(quad.subject) if isinstance(quad.subject, BlankNode) else quad.subject,
             quad.predicate,
             held_as(quad.predicate, quad.object),
             quad.graph_name,

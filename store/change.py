@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
+from urllib.parse import quote
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Triple
 
@@ -11,7 +12,23 @@ from shapes.violations import Violation
 GraphName: TypeAlias = DefaultGraph | NamedNode
 
 PUBLIC_GRAPH = DefaultGraph()
+RDFLIB_DEFAULT_GRAPH = "urn:x-rdflib:default"  # what that client says when it means no graph
+MOST_PUBLISHED_GRAPHS = 1000
+_PRIVATE = "urn:lodserver:"
 _VIOLATIONS_SHOWN = 10
+
+
+def graph_of_user(name: str) -> NamedNode:
+    return NamedNode(f"{_PRIVATE}user:{quote(name)}")
+
+
+def in_graph(quad: Quad, graph: GraphName) -> Quad:
+    return Quad(quad.subject, quad.predicate, quad.object, graph)
+
+
+def is_published(graph: object) -> bool:
+    """Whether it is a named graph that anyone may read, by asking for it by name."""
+    return isinstance(graph, NamedNode) and not graph.value.lower().startswith(_PRIVATE)
 
 
 @dataclass(frozen=True)
@@ -23,6 +40,9 @@ class Audience:
     @property
     def graphs(self) -> tuple[GraphName, ...]:
         return (PUBLIC_GRAPH, *self.own_graphs)
+
+    def may_see(self, graph: object) -> bool:
+        return graph in self.graphs or is_published(graph)
 
 
 PUBLIC = Audience()
@@ -59,6 +79,17 @@ class RefusedError(Exception):
 
 class ForbiddenError(RefusedError):
     """The change reaches into a graph that is not its author's."""
+
+
+class TooLargeError(RefusedError):
+    """The change is past a limit of the site."""
+
+    @classmethod
+    def past_statements(cls, limit: int) -> "TooLargeError":
+        return cls(
+            f"The change has more than {limit:,} statements, the limit in the setting "
+            "max_change_statements. Make it in parts."
+        )
 
 
 class StaleError(RefusedError):

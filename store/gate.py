@@ -1,50 +1,46 @@
 """The only code that writes to the graph."""
 
 import threading
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from functools import cached_property
-from itertools import chain, groupby, islice
-from typing import TYPE_CHECKING
+from itertools import chain
 
-from pyoxigraph import NamedNode, Store
+from pyoxigraph import Quad
 
+from ontology.entailment import axioms_in, derive_entailments
 from ontology.iris import Iris
-from ontology.vocabulary import core_vocabulary
-from shapes import core_shapes
+from ontology.vocabulary import read_turtle
+from shapes.schema import SchemaFiles, core_schema
 from shapes.violations import Violation
 from store.canonical import canonical
 from store.change import (
+    MOST_PUBLISHED_GRAPHS,
     PUBLIC,
-    PUBLIC_GRAPH,
     Audience,
     Change,
     ForbiddenError,
-    GraphName,
     InvalidError,
     StaleError,
+    TooLargeError,
+    is_published,
 )
-from store.graph import Graph
+from store.entries import Delta
+from store.graph import Graph, graphs_in, is_empty
 from store.inference import with_entailments
-from store.integrity import dangling, unservable
-from store.journal import Delta, Effects, Journal
-from store.outcome import Outcome
+from store.journal import Adopted, Effects, Journal
+from store.outcome import NO_CHANGE
+from store.rules import Rules
 from store.shelving import reshelved
 from store.view import View
 
-# owlrl and pySHACL are slow to import, and a command that only reads never needs them.
-if TYPE_CHECKING:
-    from ontology.entailment import Entailments
-    from shapes.validator import Validator
-
-_AUDIT_BATCH = 2000
-
 
 class Gate:
-    def __init__(self, graph: Graph, journal: Journal, iris: Iris) -> None:
+    def __init__(self, graph: Graph, journal: Journal, iris: Iris, files: SchemaFiles) -> None:
         self._graph = graph
         self._journal = journal
         self._iris = iris
-        self._one_at_a_time = threading.Lock()
+        self._files = files
+        self._one_at_a_time = threading.RLock()
 
     def apply(self, change: Change, audience: Audience = PUBLIC) -> int:
         """Makes a change in the graphs of an audience, and returns the journal's position.
@@ -53,58 +49,78 @@ class Gate:
         RefusedError, nothing was written. A change that changes nothing is not recorded.
         """
         with self._one_at_a_time:
-            if effects := self._judge(change, audience):
-                position = self._journal.append(effects, change.author, change.reason)
-                self._graph.apply(position, effects.delta)
+            self._graph.catch_up()
+            self._commit(self._judge(change, audience), change.author, change.reason)
             return self._graph.position
 
-    def rehearse(self, change: Change, audience: Audience = PUBLIC) -> None:
-        """Raises what `apply` would raise, and writes nothing."""
+    def turn(self) -> AbstractContextManager[object]:
+        """Keeps other writers waiting, for a change that is worked out from what is stored."""
+        return self._one_at_a_time
+
+    def adopt_schema(self) -> None:
+        """Derives afresh whatever the schema's files conclude differently from the last ones.
+
+        The outcome is held to our own shapes, which the pages rely on. A site's shapes may be
+        newer than its data, and the site must open for that data to be mended.
+        """
         with self._one_at_a_time:
-            self._judge(change, audience)
-
-    def audit(self, snapshot: Store) -> Iterator[Violation]:
-        """Validates every stored node, a batch at a time, while writing goes on."""
-        validator = _new_validator()
-        graphs: list[GraphName] = [PUBLIC_GRAPH]
-        graphs += [graph for graph in snapshot.named_graphs() if isinstance(graph, NamedNode)]
-        for graph in graphs:
-            quads = snapshot.quads_for_pattern(None, None, None, graph)
-            subjects = (list(group) for _, group in groupby(quads, lambda quad: quad.subject))
-            while batch := list(chain.from_iterable(islice(subjects, _AUDIT_BATCH))):
-                outcome = Outcome(snapshot, graph)
-                yield from unservable(batch)
-                yield from dangling(outcome, self._iris, (quad.triple for quad in batch))
-                yield from validator.check_nodes(outcome, {quad.subject for quad in batch})
-
-    @cached_property
-    def _entailments(self) -> "Entailments":
-        from ontology.entailment import derive_entailments
-
-        return derive_entailments(core_vocabulary().triples)
+            delta = restated = NO_CHANGE
+            if self._journal.position:
+                until_now = derive_entailments(read_turtle(self._journal.adopted.axioms.encode()))
+                delta, restated = with_entailments(
+                    NO_CHANGE,
+                    self._graph,
+                    self._journal.is_restated,
+                    self.rules.entailments,
+                    until_now,
+                )
+            for _, violations in Rules(core_schema(), self._iris).broken_by_change(
+                self._graph, delta
+            ):
+                raise InvalidError(violations)
+            axioms = "".join(f"{each} .\n" for each in axioms_in(self.rules.schema.triples))
+            adopted = Adopted(self._files.fingerprint, axioms)
+            self._commit(self._effects(delta, restated), "lodserver", "A new ontology", adopted)
 
     @cached_property
-    def _validator(self) -> "Validator":
-        return _new_validator()
+    def rules(self) -> Rules:
+        """For whoever has the turn."""
+        return Rules(self._files.schema, self._iris)
 
     def _judge(self, change: Change, audience: Audience) -> Effects:
-        self._graph.catch_up()
-        self._check_permission(change, audience)
+        self._check_graphs(change, audience)
         self._check_versions(change, audience)
         stated = Delta(canonical(change.removed, self._iris), canonical(change.added, self._iris))
-        if violations := list(unservable(stated.added)):
+        if violations := self.rules.broken_by_statements(stated.added):
             raise InvalidError(violations)
-        delta, restated = with_entailments(stated, self._graph, self._journal, self._entailments)
-        for graph in self._graphs_relying_on(delta):
-            if violations := self._violations(Outcome(self._graph, graph, delta)):
-                raise InvalidError(violations if graph in audience.graphs else _discreet(delta))
+        delta, restated = with_entailments(
+            stated, self._graph, self._journal.is_restated, self.rules.entailments
+        )
+        for graph, violations in self.rules.broken_by_change(self._graph, delta):
+            visible = audience.may_see(graph)
+            raise InvalidError(violations if visible else _discreet([*delta.removed, *delta.added]))
+        return self._effects(delta, restated)
+
+    def _effects(self, delta: Delta, restated: Delta) -> Effects:
         shelving = reshelved(delta.removed, delta.added, self._graph.quads_for_pattern)
         return Effects(delta, restated, list(shelving))
 
-    def _check_permission(self, change: Change, audience: Audience) -> None:
-        graphs = {quad.graph_name for quad in chain(change.removed, change.added)}
-        for graph in graphs.difference(audience.graphs):
-            raise ForbiddenError(f"{change.author} may not write to the graph {graph}.")
+    def _commit(
+        self, effects: Effects, author: str, reason: str, adopting: Adopted | None = None
+    ) -> None:
+        self._journal.append(effects, author, reason, adopting)
+        if effects:
+            self._graph.apply(self._journal.position, effects.delta)
+
+    def _check_graphs(self, change: Change, audience: Audience) -> None:
+        for graph in {quad.graph_name for quad in chain(change.removed, change.added)}:
+            if not audience.may_see(graph):
+                raise ForbiddenError(f"{change.author} may not write to the graph {graph}.")
+        published = set(filter(is_published, {quad.graph_name for quad in change.added}))
+        if any(is_empty(self._graph, graph) for graph in published):
+            published.update(filter(is_published, graphs_in(self._graph)))
+            if len(published) > MOST_PUBLISHED_GRAPHS:
+                raise TooLargeError(f"A site holds at most {MOST_PUBLISHED_GRAPHS:,} named graphs.")
 
     def _check_versions(self, change: Change, audience: Audience) -> None:
         view = View(self._graph, self._journal, audience)
@@ -115,30 +131,8 @@ class Gate:
                     "Read it again, and make the change to what it says now."
                 )
 
-    def _graphs_relying_on(self, delta: Delta) -> list[GraphName]:
-        """The graphs that are written to, and those that speak of the public subjects written."""
-        changed = [*delta.removed, *delta.added]
-        names = {quad.graph_name for quad in changed}
-        if self._graph.has_private_graphs:
-            for subject in {quad.subject for quad in changed if quad.graph_name == PUBLIC_GRAPH}:
-                about = self._graph.quads_for_pattern(subject, None, None)
-                links = self._graph.quads_for_pattern(None, None, subject)
-                names.update(quad.graph_name for quad in chain(about, links))
-        named = [name for name in names if isinstance(name, NamedNode)]
-        return [PUBLIC_GRAPH, *named] if PUBLIC_GRAPH in names else [*named]
 
-    def _violations(self, outcome: Outcome) -> list[Violation]:
-        broken = self._validator.check_change(outcome, outcome.removed + outcome.added)
-        return [*broken, *dangling(outcome, self._iris, outcome.added, outcome.removed)]
-
-
-def _new_validator() -> "Validator":
-    from shapes.validator import Validator
-
-    return Validator(core_shapes())
-
-
-def _discreet(delta: Delta) -> list[Violation]:
+def _discreet(changed: list[Quad]) -> list[Violation]:
     """Stands in for violations in a graph that the author may not see."""
-    subject = next(chain(delta.removed, delta.added)).subject
-    return [Violation(subject, "someone's private work relies on what this change would alter")]
+    message = "someone's private work relies on what this change would alter"
+    return [Violation(changed[0].subject, message)]

@@ -8,8 +8,9 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
 from ontology.terms import lexical
-from store.change import PUBLIC_GRAPH, StoreError
-from store.journal import Delta, Journal
+from store.change import StoreError
+from store.entries import Delta
+from store.journal import Journal
 
 # Names the graph, subject and predicate of the one quad that says how far the store has followed.
 # That graph is in no audience.
@@ -35,7 +36,6 @@ class Graph:
                 f"The graph in {folder} holds changes that the journal lacks. Put back the journal "
                 "that belongs with it, or delete that folder to go back to this journal's state."
             )
-        self.has_private_graphs = any(name != _BOOKMARK for name in self._oxigraph.named_graphs())
         self.catch_up()
 
     def close(self) -> None:
@@ -50,6 +50,9 @@ class Graph:
     def query(self, query: str, **options: Any) -> Any:
         return self._oxigraph.query(query, **options)
 
+    def named_graphs(self) -> Iterator[Any]:
+        return self._oxigraph.named_graphs()
+
     def checkpoint(self, folder: Path) -> None:
         self._oxigraph.backup(folder)
 
@@ -60,7 +63,6 @@ class Graph:
 
     def apply(self, position: int, delta: Delta) -> None:
         """Makes a journal entry visible all at once. Applying it twice does no harm."""
-        self.has_private_graphs |= any(quad.graph_name != PUBLIC_GRAPH for quad in delta.added)
         added = [*delta.added, _bookmark(position)]
         if delta.removed:
             self._oxigraph.update(
@@ -69,7 +71,23 @@ class Graph:
         else:
             self._oxigraph.extend(added)
         self._oxigraph.remove(_bookmark(self.position))
+        for name in {quad.graph_name for quad in delta.removed}:
+            if isinstance(name, NamedNode) and is_empty(self._oxigraph, name):
+                self._oxigraph.remove_graph(name)
         self.position = position
+
+
+def graphs_in(store: Graph | Store) -> Iterator[NamedNode]:
+    """The named graphs that hold data."""
+    return (
+        name
+        for name in store.named_graphs()
+        if isinstance(name, NamedNode) and name != _BOOKMARK and not is_empty(store, name)
+    )
+
+
+def is_empty(store: Graph | Store, graph: Any) -> bool:
+    return next(store.quads_for_pattern(None, None, None, graph), None) is None
 
 
 def _create(folder: Path) -> None:

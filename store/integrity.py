@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import Literal, NamedNode, Quad, Triple
 
 from ontology.iris import Iris
-from ontology.terms import RDF
-from shapes.violations import Violation
+from ontology.terms import RDF, Term
+from ontology.vocabulary import Vocabulary
+from shapes.violations import Violation, show
 from store.outcome import Outcome
 
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -35,13 +36,32 @@ def unservable(quads: Iterable[Quad]) -> Iterator[Violation]:
             yield Violation(quad.subject, message, predicate)
 
 
+def misspelt(quads: Iterable[Quad], vocabulary: Vocabulary) -> Iterator[Violation]:
+    """The first use of each term that looks like one of ours, and is not."""
+    uses: dict[Term, Quad] = {}
+    for quad in quads:
+        value = quad.object
+        for term in (quad.subject, quad.predicate, getattr(value, "datatype", value)):
+            uses.setdefault(term, quad)
+    for term, quad in uses.items():
+        if isinstance(term, NamedNode) and (meant := vocabulary.meant_by(term)):
+            message = (
+                f"uses {show(term)}, which is not in the ontology. Did you mean {show(meant)}?"
+            )
+            yield Violation(quad.subject, message)
+
+
 def dangling(
     outcome: Outcome, iris: Iris, added: Iterable[Triple], removed: Iterable[Triple] = ()
 ) -> Iterator[Violation]:
     """Links to IRIs of this site that would name nothing."""
-    suspects = {triple.object for triple in added} | {triple.subject for triple in removed}
-    for node in suspects:
-        if isinstance(node, NamedNode) and iris.is_minted(node) and not outcome.properties(node):
-            for link in outcome.links_to(node):
-                message = "would be a dangling link, to something that does not exist"
-                yield Violation(link.subject, message, link.predicate, node)
+
+    def is_missing(node: Term) -> bool:
+        return isinstance(node, NamedNode) and iris.is_minted(node) and not outcome.properties(node)
+
+    links = [triple for triple in added if is_missing(triple.object)]
+    for node in filter(is_missing, {triple.subject for triple in removed}):
+        links += outcome.links_to(node)
+    for link in dict.fromkeys(links):
+        message = "would be a dangling link, to something that does not exist"
+        yield Violation(link.subject, message, link.predicate, link.object)

@@ -2,31 +2,20 @@
 
 import sqlite3
 import threading
-import zlib
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from pyoxigraph import NamedNode, Quad, RdfFormat, parse, serialize
+from pyoxigraph import NamedNode, Quad
 
 from ontology.iris import document_of
-from ontology.terms import RDF
 from store.change import Audience, StoreError
-from store.shelving import Members, Shelving
-
-FORMAT_VERSION = 1
-_SCHEMA = Path(__file__).with_name("journal.sql")
-
-
-@dataclass(frozen=True)
-class Delta:
-    """What a change comes to: only quads that really go or come, entailments included."""
-
-    removed: Collection[Quad]
-    added: Collection[Quad]
+from store.entries import Delta, pack, unpack
+from store.migrations import bring_up_to_date
+from store.shelving import Members, Shelving, everything_shelved
+from store.tallies import Tallies, count_classes, count_predicates
 
 
 @dataclass(frozen=True)
@@ -39,6 +28,13 @@ class Effects:
 
     def __bool__(self) -> bool:
         return any(each.removed or each.added for each in (self.delta, self.restated))
+
+
+class Adopted(NamedTuple):
+    """The schema that the stored entailments follow."""
+
+    fingerprint: str
+    axioms: str
 
 
 class Journal:
@@ -62,24 +58,37 @@ class Journal:
         """The number of the latest entry; 0 before the first."""
         return int(self._read("SELECT coalesce(max(position), 0) FROM entries")[0][0])
 
-    def append(self, effects: Effects, author: str, reason: str) -> int:
-        """Commits an entry to disk and returns its position. For one thread at a time."""
+    @property
+    def statements(self) -> int:
+        """How many all graphs hold together."""
+        return int(self._read("SELECT total(statements) FROM usage")[0][0])
+
+    @property
+    def adopted(self) -> Adopted:
+        return Adopted(*self._read("SELECT schema, axioms FROM site")[0])
+
+    def append(
+        self, effects: Effects, author: str, reason: str, adopting: Adopted | None = None
+    ) -> None:
+        """Commits an entry to disk, unless it is empty. For one thread at a time."""
         time = datetime.now(UTC).isoformat(timespec="milliseconds")
         with self._writer as sql:
-            (position,) = sql.execute(
-                "INSERT INTO entries (time, author, reason, removed, added) "
-                "VALUES (?, ?, ?, ?, ?) RETURNING position",
-                (time, author, reason, _pack(effects.delta.removed), _pack(effects.delta.added)),
-            ).fetchall()[0]
-            _update_indexes(sql, position, effects)
-        return int(position)
+            if adopting:
+                sql.execute("UPDATE site SET schema = ?, axioms = ?", adopting)
+            if effects:
+                (position,) = sql.execute(
+                    "INSERT INTO entries (time, author, reason, removed, added) "
+                    "VALUES (?, ?, ?, ?, ?) RETURNING position",
+                    (time, author, reason, pack(effects.delta.removed), pack(effects.delta.added)),
+                ).fetchall()[0]
+                _update_indexes(sql, position, effects)
 
     def since(self, position: int) -> Iterator[tuple[int, Delta]]:
         """The entries after a position, oldest first."""
         query = "SELECT position, removed, added FROM entries WHERE position > ? ORDER BY 1 LIMIT 1"
         while rows := self._read(query, position):
             position, removed, added = rows[0]
-            yield position, Delta(_unpack(removed), _unpack(added))
+            yield position, Delta(unpack(removed), unpack(added))
 
     def history(self, resource: NamedNode, audience: Audience) -> list[tuple[int, str]]:
         """The position and author of each change to a resource or its #parts, oldest first."""
@@ -91,10 +100,11 @@ class Journal:
         )
         return [(position, author) for position, author, graph in rows if graph in visible]
 
-    def count(self, kind: NamedNode, audience: Audience) -> int:
-        visible = _names(audience)
-        rows = self._read("SELECT graph, instances FROM tallies WHERE class = ?", str(kind))
-        return sum(instances for graph, instances in rows if graph in visible)
+    def tallies(self, audience: Audience) -> Tallies:
+        return Tallies(self._read, _names(audience))
+
+    def shelved(self, audience: Audience, part: slice) -> list[tuple[str, str]]:
+        return everything_shelved(self._read, _names(audience), part)
 
     def members(self, collection: NamedNode | None, audience: Audience) -> Members:
         return Members(self._read, collection, _names(audience))
@@ -109,17 +119,7 @@ class Journal:
 
     def _prepare(self, base: str) -> None:
         sql = self._writer
-        (version,) = sql.execute("PRAGMA user_version").fetchone()
-        if version > FORMAT_VERSION:
-            raise StoreError(
-                f"The data folder is in format {version}, and this lodserver reads formats up to "
-                f"{FORMAT_VERSION}. Upgrade lodserver."
-            )
-        sql.execute("PRAGMA journal_mode = WAL")
-        sql.execute("PRAGMA synchronous = FULL")
-        if version == 0:
-            schema = _SCHEMA.read_text(encoding="utf-8")
-            sql.executescript(f"BEGIN; {schema} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
+        bring_up_to_date(sql)
         with sql:
             # Until something is minted, the base may still be chosen.
             sql.execute("UPDATE site SET base = ? WHERE NOT EXISTS (SELECT 1 FROM entries)", [base])
@@ -127,7 +127,7 @@ class Journal:
         if minted_under != base:
             raise StoreError(
                 f"This site's IRIs begin with {minted_under}, but the setting base_url is {base}. "
-                "Set it back, or ingest into a new data folder."
+                f"Set it back, or move the site there with: lodserver rebase {base}"
             )
 
 
@@ -142,11 +142,8 @@ def _update_indexes(sql: sqlite3.Connection, position: int, effects: Effects) ->
             if isinstance(subject, NamedNode)
         ),
     )
-    sql.executemany(
-        "INSERT INTO tallies VALUES (?, ?, ?) "
-        "ON CONFLICT DO UPDATE SET instances = instances + excluded.instances",
-        ((kind, graph, count) for (kind, graph), count in _tally(delta).items()),
-    )
+    count_classes(sql, delta)
+    count_predicates(sql, delta)
     sql.executemany("DELETE FROM restated WHERE quad = ?", _as_rows(effects.restated.removed))
     sql.executemany("INSERT INTO restated VALUES (?)", _as_rows(effects.restated.added))
     for row in effects.shelving:
@@ -161,20 +158,3 @@ def _names(audience: Audience) -> set[str]:
 
 def _as_rows(quads: Iterable[Quad]) -> Iterator[tuple[str]]:
     return ((str(quad),) for quad in quads)
-
-
-def _tally(delta: Delta) -> Counter[tuple[str, str]]:
-    tally: Counter[tuple[str, str]] = Counter()
-    for quads, step in ((delta.removed, -1), (delta.added, 1)):
-        for quad in quads:
-            if quad.predicate == RDF.type:
-                tally[str(quad.object), str(quad.graph_name)] += step
-    return tally
-
-
-def _pack(quads: Iterable[Quad]) -> bytes:
-    return zlib.compress(serialize(quads, format=RdfFormat.N_QUADS) or b"", level=3)
-
-
-def _unpack(packed: bytes) -> list[Quad]:
-    return list(parse(zlib.decompress(packed), format=RdfFormat.N_QUADS))

@@ -1,7 +1,11 @@
 -- Graphs and classes are written as in N-Quads; the public graph is DEFAULT.
 
-CREATE TABLE site (base TEXT NOT NULL);
-INSERT INTO site VALUES ('');
+CREATE TABLE site (
+    base TEXT NOT NULL,
+    schema TEXT NOT NULL DEFAULT '',  -- the fingerprint of the ontology and shapes last adopted
+    axioms TEXT NOT NULL DEFAULT ''   -- Turtle: what the stored entailments were derived by
+);
+INSERT INTO site (base) VALUES ('');
 
 CREATE TABLE entries (
     position INTEGER PRIMARY KEY,
@@ -26,6 +30,13 @@ CREATE TABLE tallies (
     graph TEXT NOT NULL,
     instances INTEGER NOT NULL,
     PRIMARY KEY (class, graph)
+) WITHOUT ROWID;
+
+CREATE TABLE usage (
+    predicate TEXT NOT NULL,
+    graph TEXT NOT NULL,
+    statements INTEGER NOT NULL,
+    PRIMARY KEY (predicate, graph)
 ) WITHOUT ROWID;
 
 -- Quads that follow from others and were also stated, so that they stay when those others go.

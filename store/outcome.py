@@ -8,21 +8,26 @@ from pyoxigraph import NamedNode, Store, Triple
 
 from ontology.terms import Properties, Term
 from store.change import PUBLIC_GRAPH, GraphName
+from store.entries import Delta
 from store.graph import Graph
-from store.journal import Delta
 
 NO_CHANGE = Delta((), ())
 
 
 class Outcome:
-    """One graph together with the public graph, which is all that its statements may rely on."""
+    """One graph together with the public graph, which is all that its statements may rely on.
 
-    def __init__(self, current: Graph | Store, graph: GraphName, delta: Delta = NO_CHANGE) -> None:
+    For the graph None it is all graphs at once. The delta must be to these graphs only.
+    """
+
+    def __init__(
+        self, current: Graph | Store, graph: GraphName | None, delta: Delta = NO_CHANGE
+    ) -> None:
         self._current = current
-        self._graphs = {PUBLIC_GRAPH, graph}
-        self._removed = {quad for quad in delta.removed if quad.graph_name in self._graphs}
+        self._graphs = {PUBLIC_GRAPH, graph} if graph else {None}
+        self._removed = set(delta.removed)
         self.removed = [quad.triple for quad in self._removed]
-        self.added = [quad.triple for quad in delta.added if quad.graph_name in self._graphs]
+        self.added = [quad.triple for quad in delta.added]
         self._added_from: dict[Term, list[Triple]] = defaultdict(list)
         self._added_to: dict[tuple[NamedNode | None, Term], list[Triple]] = defaultdict(list)
         for triple in self.added:

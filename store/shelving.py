@@ -48,6 +48,21 @@ def reshelved(
         yield Shelving(subject.value, str(graph), parent, key)
 
 
+def everything_shelved(
+    read: Callable[..., list[Any]], graphs: Iterable[str], part: slice
+) -> list[tuple[str, str]]:
+    """Collections and surfaces in a steady order, each with the time of its last change."""
+    return read(
+        "SELECT member, (SELECT time FROM versions v JOIN entries USING (position) "
+        "  WHERE resource = member AND v.graph = s.graph ORDER BY position DESC LIMIT 1) "
+        "FROM (SELECT * FROM shelving WHERE graph IN (SELECT value FROM json_each(?)) "
+        "  ORDER BY member LIMIT ? OFFSET ?) s",
+        json.dumps([*graphs]),
+        part.stop - part.start,
+        part.start,
+    )
+
+
 class Members:
     """What one collection holds directly, in order; for None, the top of the archive."""
 

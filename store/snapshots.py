@@ -8,10 +8,25 @@ import shutil
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pyoxigraph import Store
 
 from store.graph import Graph
+
+
+def open_draft(snapshot: Path, folder: Path) -> Store:
+    """A copy of a checkpoint to try changes on. Its tables never change, and so are only linked."""
+    folder.mkdir()
+    for file in snapshot.iterdir():
+        with suppress(OSError):  # some file systems have no links
+            if file.suffix == ".sst":
+                (folder / file.name).hardlink_to(file)
+                continue
+        shutil.copyfile(file, folder / file.name)
+    return Store(folder)
 
 
 class Snapshots:
@@ -44,6 +59,13 @@ class Snapshots:
             with self._lock:
                 self._readers[path] -= 1
                 self._drop_if_unused(path)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder on the same disk as the checkpoints, deleted when the block ends."""
+        self._folder.mkdir(exist_ok=True)
+        with TemporaryDirectory(dir=self._folder, ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
 
     def _drop_if_unused(self, path: Path) -> None:
         if path != self._latest and not self._readers[path]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from pyoxigraph import NamedNode, QuerySolution, QuerySolutions, Triple
+from pyoxigraph import NamedNode, Quad, QuerySolution, QuerySolutions, Triple
 
 from ontology.terms import PREFIXES, Term
-from store.change import Audience
-from store.graph import Graph
+from store.change import PUBLIC_GRAPH, Audience, GraphName, is_published
+from store.graph import Graph, graphs_in, is_empty
 from store.journal import Journal
 from store.shelving import Members
+from store.tallies import Tallies
 
 
 class View:
@@ -60,9 +61,32 @@ class View:
     def members(self, collection: NamedNode | None) -> Members:
         return self._journal.members(collection, self.audience)
 
+    def shelved(self, part: slice) -> list[tuple[str, str]]:
+        return self._journal.shelved(self.audience, part)
+
+    @property
+    def tallies(self) -> Tallies:
+        return self._journal.tallies(self.audience)
+
     def count(self, kind: NamedNode) -> int:
         """How many instances a class has, at no cost."""
-        return self._journal.count(kind, self.audience)
+        return self.tallies.instances(kind)
+
+    def named_graphs(self) -> list[NamedNode]:
+        return [name for name in graphs_in(self._graph) if self.audience.may_see(name)]
+
+    def has_graph(self, name: GraphName) -> bool:
+        visible = self.audience.may_see(name)
+        return name == PUBLIC_GRAPH or (visible and not is_empty(self._graph, name))
+
+    def quads_in(self, graph: GraphName) -> Iterator[Quad]:
+        if self.audience.may_see(graph):
+            yield from self._graph.quads_for_pattern(None, None, None, graph)
+
+    def published_about(self, subject: NamedNode) -> list[NamedNode]:
+        """The published graphs that say something of a subject."""
+        names = {quad.graph_name for quad in self._graph.quads_for_pattern(subject, None, None)}
+        return [name for name in names if isinstance(name, NamedNode) and is_published(name)]
 
     def version(self, resource: NamedNode) -> int:
         """The journal position of the last change to a resource; 0 if it never existed."""

@@ -85,18 +85,23 @@ def band_along(baseline: tuple[Point, ...], page: tuple[float, float] | None) ->
     return (*above, *below)
 
 
-def _decode(data: bytes) -> str:
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+def possible_encodings(data: bytes) -> list[str]:
+    """What to try, in order, for XML that begins so."""
+    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+        return [marked]
     stated = _DECLARED_ENCODING.match(data)
-    declared = stated[1].decode() if stated else "utf-8"
     # Editors save in a new encoding and leave the declaration. Valid UTF-8 is never an accident.
-    for encoding in [marked] if marked else ["utf-8", _as_meant(declared)]:
+    return ["utf-8", _as_meant(stated[1].decode() if stated else "utf-8")]
+
+
+def _decode(data: bytes) -> str:
+    for encoding in possible_encodings(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError as error:
             line, byte = data.count(b"\n", 0, error.start) + 1, data[error.start]
     raise HeldError(
-        f"line {line} has the byte 0x{byte:02X}, which is not {marked or declared}. Save the file "
+        f"line {line} has the byte 0x{byte:02X}, which is not {encoding}. Save the file "
         'as UTF-8, or name its encoding in its first line, as in encoding="windows-1252"'
     )
 

@@ -1,8 +1,11 @@
 """A small archive of generated pages, which goes through ingest as real scans do."""
 
+import secrets
+import shutil
 import tomllib
 from pathlib import Path
 
+from lodserver.accounts import Accounts
 from lodserver.demo.layout_files import alto, page_xml
 from lodserver.demo.sheets import draw_sheet
 
@@ -21,4 +24,20 @@ def write_scans(folder: Path) -> Path:
             sheet.image.write_to_file(str(path))
         if writer := {"alto": alto, "page": page_xml}.get(page.get("transcribed_in")):
             path.with_suffix(".xml").write_bytes(writer(path.name, sheet))
+    shutil.copy(Path(__file__).with_name("annotations.ttl"), scans)
     return scans
+
+
+def how_to_sign_in(accounts: Accounts, address: str) -> str:
+    """Makes the demo's account with a password of its own, unless the folder has accounts."""
+    if not accounts.is_unused():
+        return "To sign in, use this folder's accounts: `lodserver token create NAME`.\n"
+    password = secrets.token_hex(8)
+    editor = accounts.add("editor", "editor", password)
+    token = accounts.create_token(editor.name, "demo")
+    return (
+        f"To write, sign in as {editor.name} with the password {password} (HTTP Basic), "
+        f"or send a token:\n  curl -H 'Authorization: Bearer {token}' {address}sparql \\\n"
+        "    --data-urlencode "
+        """'update=INSERT DATA { <id/box_1> a ms:Box ; rdfs:label "Box 1" }'\n"""
+    )

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
-from flask import current_app, request, url_for
+from flask import Response, current_app, g, request, url_for
+from pyoxigraph import NamedNode
 from werkzeug.exceptions import BadRequest
 
+from lodserver.accounts import User
 from lodserver.folder import DataFolder
+from lodserver.passwords import Passwords
 from lodserver.settings import is_trial_address
 from queries.archive import Archive
 from store.change import PUBLIC, Audience
@@ -17,6 +20,7 @@ SITE = "lodserver"
 class Site(NamedTuple):
     folder: DataFolder
     images: ImageService
+    passwords: Passwords
 
 
 def site() -> Site:
@@ -24,8 +28,20 @@ def site() -> Site:
     return found
 
 
+def user() -> User | None:
+    sender: User | None = g.get("user")
+    return sender
+
+
 def audience() -> Audience:
-    return PUBLIC
+    sender = user()
+    own = sender.audience if sender else PUBLIC
+    return Audience((*own.own_graphs, *g.published)) if "published" in g else own
+
+
+def also_read(published: list[NamedNode]) -> None:
+    """Has the rest of this request see these published graphs as part of the archive."""
+    g.published = published
 
 
 def archive() -> Archive:
@@ -46,6 +62,12 @@ def page_number() -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
         raise BadRequest("The parameter page must be a whole number, 1 or more.")
     return int(text)
+
+
+def no_content(status: int = 204) -> Response:
+    response = Response(status=status)
+    del response.headers["Content-Type"]
+    return response
 
 
 def root_path() -> str:

@@ -1,8 +1,14 @@
 """The front page."""
 
-from flask import Blueprint, render_template
+from contextlib import suppress
 
-from lodserver.routes.context import archive, page_number
+from flask import Blueprint, Response, render_template
+from werkzeug.exceptions import NotAcceptable
+
+from lodserver.dataset import VOID_PATH
+from lodserver.formats import HTML
+from lodserver.routes.context import archive, page_number, public_address
+from lodserver.routes.linked import chosen_format
 from lodserver.routes.pages import listing
 from ontology.terms import MS
 
@@ -10,7 +16,13 @@ blueprint = Blueprint("home", __name__)
 
 
 @blueprint.get("/")
-def home() -> str:
+def home() -> Response:
+    """A program that asks for RDF is sent on to the description of the dataset."""
+    with suppress(NotAcceptable):
+        if chosen_format(None) != HTML:
+            return Response(
+                status=303, headers={"Location": public_address(VOID_PATH), "Vary": "Accept"}
+            )
     reader = archive()
     counts = {
         "collection": reader.view.count(MS.Collection),
@@ -18,4 +30,5 @@ def home() -> str:
         "image": reader.view.count(MS.Photo),
         "transcribed line": reader.view.count(MS.TranscriptionElement),
     }
-    return render_template("home.html", counts=counts, **listing(None, page_number()))
+    page = render_template("home.html", counts=counts, **listing(None, page_number()))
+    return Response(page, headers={"Vary": "Accept"})

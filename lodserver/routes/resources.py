@@ -8,7 +8,7 @@ from pyoxigraph import NamedNode, Triple
 from werkzeug.exceptions import Gone, NotFound
 
 from lodserver.formats import HTML, write_graph
-from lodserver.routes.context import archive, page_number, public_address, site
+from lodserver.routes.context import also_read, archive, page_number, public_address, site
 from lodserver.routes.linked import OFFERS, chosen_format, linked_response
 from lodserver.routes.pages import page_of
 from ontology.terms import RDFS
@@ -28,7 +28,10 @@ def resource(space: str, name: str) -> Response:
 
 
 def dereference(path: str, suffix: str | None) -> Response:
-    thing, view = _iri(path), archive().view
+    thing = _iri(path)
+    if not archive().view.describes(thing):
+        also_read(archive().view.published_about(thing))
+    view = archive().view
     if not view.describes(thing) and next(view.triples(None, None, thing), None) is None:
         if view.version(thing):
             raise Gone(f"{thing.value} has been deleted.")

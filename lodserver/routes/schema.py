@@ -1,37 +1,33 @@
 """/ontology and /shapes."""
 
-from flask import Blueprint, Response, render_template
-from pyoxigraph import Triple
+from flask import Blueprint, Response, render_template, url_for
 
 from lodserver.formats import HTML, write_graph
+from lodserver.reference.entries import Reference
+from lodserver.routes.context import archive, site
 from lodserver.routes.linked import chosen_format, linked_response
-from ontology.terms import OWL, RDFS
-from ontology.vocabulary import core_vocabulary, is_ours
-from shapes import SHAPES_FILE, core_shapes
 
 blueprint = Blueprint("schema", __name__)
+
+_NAMES = ("ontology", "shapes")
 
 
 @blueprint.get("/<any(ontology, shapes):name>")
 @blueprint.get("/<any(ontology, shapes):name>.<suffix>")
 def schema(name: str, suffix: str | None = None) -> Response:
-    chosen = chosen_format(suffix)
+    chosen, in_force = chosen_format(suffix), site().folder.schema
     if chosen == HTML:
-        return linked_response(name, chosen, _ontology() if name == "ontology" else _shapes())
-    triples: list[Triple] = core_vocabulary().triples if name == "ontology" else core_shapes()
-    return linked_response(name, chosen, write_graph(triples, chosen))
+        pages = {each: url_for("schema.schema", name=each) for each in _NAMES}
+        page = render_template(f"{name}.html", reference=_reference(), pages=pages)
+        return linked_response(name, chosen, page)
+    part = in_force.vocabulary if name == "ontology" else in_force.shapes
+    return linked_response(name, chosen, write_graph(part.triples, chosen))
 
 
-def _ontology() -> str:
-    vocabulary = core_vocabulary()
-    properties = vocabulary.terms(OWL.DatatypeProperty) + vocabulary.terms(OWL.ObjectProperty)
-    sections = {"Classes": vocabulary.terms(OWL.Class), "Properties": sorted(properties, key=str)}
-    return render_template(
-        "ontology.html",
-        sections={title: list(filter(is_ours, terms)) for title, terms in sections.items()},
-        relations={"Kind of": RDFS.subClassOf, "Refines": RDFS.subPropertyOf, "Value": RDFS.range},
-    )
+def both_in_one_file(style: str) -> str:
+    pages = dict.fromkeys(_NAMES, "")
+    return render_template("reference_file.html", reference=_reference(), pages=pages, style=style)
 
 
-def _shapes() -> str:
-    return render_template("shapes.html", turtle=SHAPES_FILE.read_text(encoding="utf-8"))
+def _reference() -> Reference:
+    return Reference(site().folder.schema, archive().view.tallies)

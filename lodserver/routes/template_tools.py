@@ -7,9 +7,12 @@ from pyoxigraph import Literal, NamedNode
 
 from lodserver.console import counted
 from lodserver.formats import GRAPH_FORMATS
+from lodserver.reference import diagram
+from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, root_path, site
+from lodserver.schema_org import SchemaOrg
 from ontology.terms import MS, PREFIXES, shorten
-from ontology.vocabulary import core_vocabulary, is_ours
+from ontology.vocabulary import is_ours
 from ontology.zones import Outline
 from queries.archive import Photo
 from tiles.iiif import Size, confined
@@ -24,14 +27,18 @@ def _names() -> dict[str, Any]:
     return {
         "site_title": site().folder.settings.title,
         "archive": archive(),
-        "vocabulary": core_vocabulary(),
+        "vocabulary": site().folder.schema.vocabulary,
+        "schema_org": SchemaOrg(archive(), site().folder.settings, _whole_image),
         "graph_formats": GRAPH_FORMATS,
+        "diagram_sizes": diagram,
         "MS": MS,
     }
 
 
 blueprint.add_app_template_filter(counted)
-blueprint.add_app_template_filter(lambda iri: shorten(iri.value), "prefixed")
+blueprint.add_app_template_filter(
+    lambda iri: shorten(iri.value, site().folder.schema_files.prefixes), "prefixed"
+)
 blueprint.add_app_template_filter(lambda iri: iri.value.rpartition("/")[2], "last_segment")
 blueprint.add_app_template_test(lambda term: isinstance(term, Literal), "literal")
 blueprint.add_app_template_test(lambda term: isinstance(term, NamedNode), "iri")
@@ -44,7 +51,19 @@ def href(iri: NamedNode) -> str:
         return root_path() + path
     if is_ours(iri):
         return url_for("schema.schema", name="ontology") + "#" + iri.value[len(PREFIXES["ms"]) :]
+    if site().folder.schema.vocabulary.comment(iri):  # a term that this site explains
+        return url_for("schema.schema", name="ontology") + "#" + anchor(iri)
     return iri.value if iri.value.startswith(("http://", "https://")) else ""
+
+
+@blueprint.app_template_filter()
+def anchor(term: NamedNode) -> str:
+    """The id of a term's entry on a reference page."""
+    return anchor_of(term, site().folder.iris.base, site().folder.schema_files.prefixes)
+
+
+def _whole_image(photo: Photo) -> str:
+    return photo.service.value + thumbnail(photo, 1200).removeprefix(href(photo.service))
 
 
 def image_identifier(photo: Photo) -> str:

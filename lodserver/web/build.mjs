@@ -1,5 +1,5 @@
 // Bundles the browser code, with the fonts and licences that go with it, into ../static.
-import { appendFile, copyFile, readFile, rm } from "node:fs/promises";
+import { appendFile, copyFile, readdir, readFile, rm } from "node:fs/promises";
 import { build } from "esbuild";
 
 const out = "../static";
@@ -7,17 +7,10 @@ const demoFonts = {
   "demo-latin.ttf": "la-belle-aurore/400Regular/LaBelleAurore_400Regular.ttf",
   "demo-arabic.ttf": "amiri/400Regular/Amiri_400Regular.ttf",
 };
-const licences = [
-  "openseadragon/LICENSE.txt",
-  "@fontsource-variable/source-serif-4/LICENSE",
-  "@fontsource/noto-naskh-arabic/LICENSE",
-  "@expo-google-fonts/la-belle-aurore/LICENSE_FONT",
-  "@expo-google-fonts/amiri/LICENSE_FONT",
-];
 
 await rm(out, { recursive: true, force: true });
 await build({
-  entryPoints: ["viewer.ts", "site.css", "icon.svg"],
+  entryPoints: ["viewer.ts", "sparql.ts", "site.css", "sparql.css", "icon.svg"],
   outdir: out,
   bundle: true,
   minify: true,
@@ -30,7 +23,11 @@ await build({
 for (const [name, file] of Object.entries(demoFonts)) {
   await copyFile(`node_modules/@expo-google-fonts/${file}`, `${out}/fonts/${name}`);
 }
-for (const file of licences) {
-  const text = await readFile(`node_modules/${file}`, "utf8");
-  await appendFile(`${out}/licences.txt`, `${file}\n\n${text}\n\n`);
+const { packages } = JSON.parse(await readFile("package-lock.json", "utf8"));
+for (const [folder, { dev, version, license }] of Object.entries(packages)) {
+  if (!folder || dev || /esbuild|@types/.test(folder)) continue;
+  const files = (await readdir(folder)).filter((name) => /^licen[cs]e/i.test(name));
+  const texts = await Promise.all(files.map((name) => readFile(`${folder}/${name}`, "utf8")));
+  const title = `${folder.replace(/.*node_modules\//, "")} ${version} (${license})`;
+  await appendFile(`${out}/licences.txt`, `${[title, ...texts].join("\n\n")}\n\n`);
 }

@@ -1,75 +1,80 @@
-"""Hands users' queries to worker processes, and holds them to the site's limits."""
+"""Users' queries: checked, answered by a worker or from the cache, and held to the limits."""
 
-import subprocess
-import sys
+import re
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from multiprocessing import Pipe
-from tempfile import SpooledTemporaryFile
-from typing import IO
+from collections.abc import Generator, Hashable
+from contextlib import closing, suppress
+from io import BytesIO
+from typing import IO, NamedTuple
 
-import psutil
+from cachetools import LRUCache
 
-from store.change import Audience
-from store.snapshots import Snapshots
-from store.sparql import worker
-from store.sparql.errors import BusyError, QueryError, QueryTimeoutError, QueryTooLongError
+from store.change import Audience, GraphName
+from store.graph import Graph
+from store.journal import Journal
+from store.sparql.errors import QueryError, QueryTooLongError
 from store.sparql.outline import Dataset, QueryOutline
+from store.sparql.reading import Dump, Query
+from store.sparql.results import Stream, gathered, spooled
+from store.sparql.scope import Scope
+from store.sparql.workers import MEGABYTE, Workers
 
-MEGABYTE = 1024 * 1024
 DEEPEST_NESTING = 200
-_WATCH_SECONDS = 0.02
-_RDFLIB_DEFAULT_GRAPH = "urn:x-rdflib:default"  # what that client sends when it means no graph
+_STATEMENTS_A_SECOND = 20_000  # far fewer than a slow disk gives
+_ENTRY_OVERHEAD = 1024
+# The same words in a string cost only a miss.
+_MAY_DIFFER = re.compile(r"(?:now|rand|uuid|bnode)\s*[(#]", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Limits:
-    workers: int
-    queue: int
-    seconds: float
-    memory_mb: int
-    query_kb: int
-    result_mb: int
-    services: tuple[str, ...]
+class Answer(NamedTuple):
+    body: bytes | Stream
+    was_cached: bool = False
 
 
 class QueryPool:
-    def __init__(self, snapshots: Snapshots, base: str, limits: Limits) -> None:
-        self._snapshots = snapshots
+    def __init__(self, workers: Workers, graph: Graph, journal: Journal, base: str) -> None:
+        self._workers = workers
+        self._graph = graph
+        self._journal = journal
         self._base = base
-        self._limits = limits
-        self._admitted = threading.Semaphore(limits.workers + limits.queue)
-        self._running = threading.Semaphore(limits.workers)
-        self._idle: list[_Worker] = []
-        self._alive: set[_Worker] = set()
-        self._closed = False
+        self._limits = workers.limits
+        self._cache: LRUCache[Hashable, tuple[bytes, int]] = LRUCache(
+            self._limits.cache_mb * MEGABYTE, getsizeof=lambda entry: entry[1]
+        )
+        self._caching = threading.Lock()
+
+    def answer(
+        self, query: str, media_type: str, audience: Audience, dataset: Dataset | None = None
+    ) -> Answer:
+        """A dataset takes the place of the query's FROM clauses. Neither widens the audience."""
+        key = (self._graph.position, audience, query, media_type, repr(dataset))
+        with self._caching:
+            if entry := self._cache.get(key):
+                return Answer(entry[0], was_cached=True)
+        body = gathered(self._chunks(query, media_type, audience, dataset))
+        if isinstance(body, bytes) and not self._may_differ(query):
+            with self._caching, suppress(ValueError):  # it is larger than the cache
+                self._cache[key] = (body, len(body) + len(repr(key)) + _ENTRY_OVERHEAD)
+        return Answer(body)
 
     def run(
         self, query: str, media_type: str, audience: Audience, dataset: Dataset | None = None
     ) -> IO[bytes]:
-        """The whole result, for the caller to read and close. A part of one is never returned.
+        """The whole result, for the caller to read and close. A part of one is never returned."""
+        body = self.answer(query, media_type, audience, dataset).body
+        if isinstance(body, bytes):
+            return BytesIO(body)
+        with closing(body):
+            return spooled(body)
 
-        A dataset takes the place of the query's FROM clauses. Either only narrows the audience.
-        """
-        outline = self.outline(query)
-        asked = dataset or outline.dataset
-        own = [graph.value for graph in audience.own_graphs]
-        with self._worker() as process, self._snapshots.current() as snapshot:
-            job = worker.Job(
-                query=query,
-                media_type=media_type,
-                base=self._base,
-                snapshot=snapshot,
-                with_public_graph=not asked or _RDFLIB_DEFAULT_GRAPH in asked.default,
-                default_graphs=[name for name in own if not asked or name in asked.default],
-                named_graphs=[name for name in own if not asked or name in asked.named],
-                services=self._limits.services,
-                seconds=self._limits.seconds,
-            )
-            return process.answer(job, self._limits)
+    def dump(
+        self, graph: GraphName | None, media_type: str, audience: Audience, gzipped: bool = False
+    ) -> bytes | Stream:
+        """A graph, or all for None. That is known work, so it gets the time and room it needs."""
+        task = Dump(graph, media_type, Scope(self._base, audience), gzipped)
+        return gathered(
+            self._workers.perform(task, self._journal.statements // _STATEMENTS_A_SECOND)
+        )
 
     def outline(self, query: str) -> QueryOutline:
         """Refuses at once what is too long or too deep to be worth a worker."""
@@ -77,7 +82,10 @@ class QueryPool:
             raise QueryTooLongError(self._limits.query_kb)
         outline = QueryOutline(query, self._base)
         if outline.is_update:
-            raise QueryError("That is SPARQL Update, and only a query can be answered here.")
+            raise QueryError(
+                "That is SPARQL Update, and not a query. POST it to /sparql in the parameter "
+                "update, or as application/sparql-update."
+            )
         if outline.depth > DEEPEST_NESTING:
             raise QueryError(
                 f"The query is nested too deeply: {outline.depth:,} brackets deep, "
@@ -85,125 +93,22 @@ class QueryPool:
             )
         return outline
 
-    def close(self) -> None:
-        """Stops the workers, and with them any query that is still running."""
-        self._closed = True
-        for process in list(self._alive):
-            process.kill()
-        while self._idle:
-            self._idle.pop().discard()
+    def _may_differ(self, query: str) -> bool:
+        may_call_out = self._limits.services and "service" in query.lower()
+        return bool(may_call_out or _MAY_DIFFER.search(query))
 
-    @contextmanager
-    def _worker(self) -> Iterator["_Worker"]:
-        busy = BusyError("The server is busy with other queries. Try again in a moment.")
-        if not self._admitted.acquire(blocking=False):
-            raise busy
-        try:
-            with self._running:
-                if self._closed:
-                    raise busy
-                process = self._take()
-                try:
-                    yield process
-                finally:
-                    self._give_back(process)
-        finally:
-            self._admitted.release()
-
-    def _take(self) -> "_Worker":
-        with suppress(IndexError):
-            while not (process := self._idle.pop()).is_fit(self._limits):
-                self._give_back(process)
-            return process
-        process = _Worker()
-        self._alive.add(process)
-        return process
-
-    def _give_back(self, process: "_Worker") -> None:
-        if not self._closed and process.is_fit(self._limits):
-            self._idle.append(process)
-        else:
-            process.discard()
-            self._alive.discard(process)
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self._connection, theirs = Pipe()
-        with theirs:
-            # -P keeps the current folder, which may hold anything, off the path of imports.
-            command = [sys.executable, "-P", "-m", worker.__name__, str(theirs.fileno())]
-            self._process = subprocess.Popen(
-                command, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL
-            )
-        self._usage = psutil.Process(self._process.pid)
-        self._mid_answer = False
-
-    def answer(self, job: worker.Job, limits: Limits) -> IO[bytes]:
-        result = SpooledTemporaryFile(max_size=MEGABYTE)  # noqa: SIM115 - the caller closes it
-        try:
-            for chunk in self._chunks(job, limits):
-                result.write(chunk)
-                if result.tell() > limits.result_mb * MEGABYTE:
+    def _chunks(
+        self, query: str, media_type: str, audience: Audience, dataset: Dataset | None
+    ) -> Generator[bytes, None, None]:
+        outline, scope = self.outline(query), Scope(self._base, audience)
+        task = Query(query, media_type, scope, dataset or outline.dataset, self._limits.services)
+        length = 0
+        with closing(self._workers.perform(task)) as chunks:
+            for chunk in chunks:
+                length += len(chunk)
+                if length > self._limits.result_mb * MEGABYTE:
                     raise QueryError(
-                        f"The result is larger than {limits.result_mb} MB, the limit in the "
+                        f"The result is larger than {self._limits.result_mb} MB, the limit in the "
                         "setting sparql_max_result_mb. Ask for it in parts, with LIMIT and OFFSET."
                     )
-        except BaseException:
-            result.close()
-            raise
-        result.seek(0)
-        return result
-
-    def is_fit(self, limits: Limits) -> bool:
-        """Whether it can take another query. Memory that it keeps would count against that one."""
-        if self._mid_answer or self._process.poll() is not None:
-            return False
-        return self._megabytes() < limits.memory_mb / 2
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
-
-    def discard(self) -> None:
-        self.kill()
-        self._connection.close()
-
-    def _chunks(self, job: worker.Job, limits: Limits) -> Iterator[bytes]:
-        deadline = time.monotonic() + limits.seconds
-        self._mid_answer = True
-        try:
-            self._connection.send(job)
-            while isinstance(message := self._await_message(deadline, limits), bytes):
-                yield message
-        except (EOFError, ConnectionError):
-            raise QueryError(
-                "The query crashed its worker. Most likely it is nested too deeply, or chains too "
-                "many operators: write it more simply."
-            ) from None
-        self._mid_answer = False
-        if message is not None:
-            raise message
-
-    def _await_message(self, deadline: float, limits: Limits) -> bytes | QueryError | None:
-        while True:
-            arrived = self._connection.poll(_WATCH_SECONDS)
-            if time.monotonic() > deadline:
-                raise QueryTimeoutError(
-                    f"The query was stopped at its time limit of {limits.seconds:g} seconds, "
-                    "from the setting sparql_timeout. Make it more selective, or add a LIMIT."
-                )
-            if self._megabytes() > limits.memory_mb:
-                raise QueryError(
-                    f"The query was stopped at its memory limit of {limits.memory_mb} MB, from the "
-                    "setting sparql_memory_mb. Sorting, grouping and DISTINCT take the most."
-                )
-            if arrived:
-                message: bytes | QueryError | None = self._connection.recv()
-                return message
-
-    def _megabytes(self) -> float:
-        try:
-            return float(self._usage.memory_info().rss) / MEGABYTE
-        except psutil.NoSuchProcess:
-            return 0
+                yield chunk

@@ -12,13 +12,14 @@ from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 
-from pyoxigraph import Store
+from pyoxigraph import Quad, Store
 
 from ontology.terms import PREFIXES
 from store.sparql.errors import ServiceRefusedError
 from store.sparql.outline import AS_SPARQL, GAP, IRI, NAME, QueryOutline
 
 _WORD = re.compile("service", AS_SPARQL)
+_FETCHING = re.compile("service|load", AS_SPARQL)
 _CALL = re.compile(rf"service(?P<gap>{GAP})(?P<silent>silent{GAP})?(?P<to>{IRI}|{NAME})", AS_SPARQL)
 _OPENS_GROUP = re.compile(GAP + r"\{", AS_SPARQL)
 
@@ -42,6 +43,19 @@ def check_services(query: str, base: str, allowed: Collection[str]) -> None:
         raise ServiceRefusedError(
             f"SERVICE may call only the endpoints in the setting sparql_services{listed}"
         ) from None
+
+
+def quads_inserted_by(update: str) -> list[Quad]:
+    """Runs one INSERT on an empty store, once it is shown to parse with no keyword that fetches."""
+    if _FETCHING.search(update):
+        nonsense: dict[str, str] = {}
+        disarmed = _FETCHING.sub(
+            lambda word: nonsense.setdefault(word[0], _nonsense()[: len(word[0])]), update
+        )
+        Store().update(disarmed, prefixes=PREFIXES)
+    store = Store()
+    store.update(update, prefixes=PREFIXES)
+    return list(store)
 
 
 def _allowed_as_graphs(query: str, base: str, allowed: Collection[str]) -> str:

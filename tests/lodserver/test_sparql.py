@@ -119,7 +119,7 @@ def test_a_bare_get_describes_the_service(site):
         ("application/sparql-query", "ASK {}" + " " * 300_000, 413, "sparql_max_query_kb"),
         ("application/sparql-query", "ASK {}" + " " * 900_000, 413, "sparql_max_query_kb"),
         ("application/sparql-query", "ASK { SERVICE <urn:x> {} }", 403, "sparql_services"),
-        ("application/sparql-update", "CLEAR ALL", 400, "Update"),
+        ("application/sparql-update", "CLEAR ALL", 401, "token"),
         ("application/x-www-form-urlencoded", "query=ASK{}&query=ASK{}", 400, "exactly one"),
         ("application/x-www-form-urlencoded", "", 400, "exactly one"),
         ("text/plain", "ASK {}", 415, "Content-Type"),

@@ -9,10 +9,10 @@ from pyoxigraph import Quad, Store
 from ontology.entailment import derive_entailments
 from ontology.rdflib_terms import rdflib_graph
 from ontology.vocabulary import core_vocabulary
-from shapes import core_shapes
+from shapes.schema import core_schema
 from shapes.validator import Validator
 from store.change import PUBLIC_GRAPH
-from store.journal import Delta
+from store.entries import Delta
 from store.outcome import Outcome
 from tests.samples import ARCHIVE, NOTE, quads
 
@@ -36,7 +36,7 @@ def triples(statements):
 
 
 def test_the_shapes_are_themselves_valid_shacl():
-    shapes = rdflib_graph(core_shapes())
+    shapes = rdflib_graph(core_schema().shapes.triples)
     assert pyshacl.validate(rdflib_graph([]), shacl_graph=shapes, meta_shacl=True)[0]
 
 
@@ -55,13 +55,14 @@ def core_case():
     links = ["dcterms:isPartOf", "oa:hasSource", "oa:hasTarget", "ms:onSurface"]
     more = [f"{s} {p} {o} ." for s in nodes for p in links for o in nodes]
     more += [f"{s} a ms:{kind} ." for s in nodes for kind in ("Surface", "Collection", "Zone")]
-    return core_shapes(), start, sorted(start * 4, key=str) + quads(" ".join(more))
+    return core_schema().shapes.triples, start, sorted(start * 4, key=str) + quads(" ".join(more))
 
 
 def other_case():
     nodes = [f":n{number}" for number in range(5)]
     possible = [f"{s} :{p} {o} ." for s in nodes for p in "pqr" for o in nodes]
-    possible += [f"{s} a :{kind} ." for s in nodes for kind in "AB"] * 3
+    possible += [f"{s} a :{kind} ." for s in nodes for kind in "ABC"] * 3
+    possible += [f":{s} rdfs:subClassOf :{o} ." for s, o in ("CA", "CB", "AB")] * 3
     return triples(quads(OTHER_CONSTRAINTS)), [], quads(" ".join(possible))
 
 
@@ -99,6 +100,6 @@ def test_a_change_to_a_large_collection_reads_none_of_its_pages():
             return super().properties(subject)
 
     outcome = Watched(store, PUBLIC_GRAPH, Delta([], added))
-    assert Validator(core_shapes()).check_change(outcome, triples(added)) == []
+    assert Validator(core_schema().shapes.triples).check_change(outcome, triples(added)) == []
     assert "box" in read
     assert not any(name.startswith("page") for name in read)

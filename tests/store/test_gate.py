@@ -4,10 +4,11 @@ import pytest
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
 from ontology.terms import MS, RDFS
-from store.change import Audience, Change, ForbiddenError, InvalidError, StaleError
+from store.audit import audit_store
+from store.change import Audience, Change, ForbiddenError, InvalidError, StaleError, graph_of_user
 from tests.samples import ARCHIVE, BASE, NOTE, change, quads
 
-MINE, THEIRS = NamedNode("urn:graph:mine"), NamedNode("urn:graph:theirs")
+MINE, THEIRS = graph_of_user("me"), graph_of_user("them")
 SIZE = "ms:width 9 ; ms:height 9"
 NEW_PAGE = f':p3 ms:shelfmark "p. 3" ; {SIZE} ; dcterms:isPartOf'
 
@@ -54,6 +55,14 @@ REFUSALS = {
     "a control character": (':box rdfs:comment "a\\u0007b" .', "", "control character U+0007"),
     "a property that RDF/XML cannot write": (":box <urn:p/1> 1 .", "", "must end in a name"),
     "a property that is RDF/XML syntax": (":box rdf:li 1 .", "", "reserved"),
+    "a misspelt property": (':box ms:shelfMark "B" .', "", "Did you mean ms:shelfmark?"),
+    "a misspelt class": (":x a ms:Manuscrit .", "", "Did you mean ms:Manuscript?"),
+    "a misspelt namespace": (":x a <http://w3id.org/lodserver/ontology/Box> .", "", "mean ms:Box?"),
+    "a class that the data puts below ours": (
+        ":Leaf rdfs:subClassOf ms:Box . :x a :Leaf .",
+        "",
+        "rdfs:label is missing",
+    ),
     "a triple as a value": (":box rdfs:seeAlso <<( :a :b :c )>> .", "", "RDF 1.1"),
 }
 
@@ -185,6 +194,9 @@ def test_private_work_keeps_its_target_and_stays_unnamed(gate):
 def test_the_audit_finds_what_went_round_the_gate(folder, gate):
     store = Store()
     store.extend(Quad(*triple) for triple in folder.view().triples())
-    assert list(gate.audit(store)) == []
+    assert list(audit_store(store, gate.rules)) == []
     store.extend(quads(":p1 ms:width 10 ; rdfs:seeAlso :nowhere ."))
-    assert {violation.path for violation in gate.audit(store)} == {MS.width, RDFS.seeAlso}
+    assert {violation.path for violation in audit_store(store, gate.rules)} == {
+        MS.width,
+        RDFS.seeAlso,
+    }

@@ -1,13 +1,12 @@
 import json
 
 import pytest
-from pyoxigraph import NamedNode
 
-from store.change import PUBLIC, Audience
+from store.change import PUBLIC, Audience, graph_of_user
 from store.sparql.outline import Dataset
 from tests.samples import change
 
-MINE, THEIRS = NamedNode("urn:graph:mine"), NamedNode("urn:graph:theirs")
+MINE, THEIRS = graph_of_user("me"), graph_of_user("them")
 ME = Audience((MINE,))
 
 

@@ -1,0 +1,127 @@
+"""An archive of the usual size, made up and loaded through the gate. It has no pixels."""
+
+import gzip
+import random
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from pyoxigraph import Literal, NamedNode, Quad
+from tqdm import tqdm
+
+import lodserver
+from ingest import statements
+from ingest.statements import about
+from ontology.iris import Iris
+from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, XSD
+from ontology.zones import Outline, Size
+
+USUAL_PAGES = 30_000
+_TEXT = Path(__file__).parents[2] / "shared/corpus/text/french-ground-truth-lines.txt.gz"
+_PAGES_IN_A_BOX, _LINES_ON_A_PAGE, _CONCEPTS, _READERS = 100, 20, 60, 8
+_SIZE = Size(3000, 4000)
+
+
+def write_archive(data: Path, pages: int) -> None:
+    """One page in six is transcribed, one in fifteen has a note, and one in ten a concept tag."""
+    with lodserver.open_site(data) as site:
+        maker = _Maker(Iris(site.base_url))
+        for box in tqdm(range(-1, pages // _PAGES_IN_A_BOX), desc="Loading", unit="box"):
+            added = list(maker.box(box) if box >= 0 else maker.authorities())
+            site.apply(lodserver.Change(added=added, author="benchmark", reason="Generated"))
+
+
+class _Maker:
+    def __init__(self, iris: Iris) -> None:
+        self._iris = iris
+        self._chance = random.Random(1)
+        if not _TEXT.exists():
+            raise SystemExit(f"This benchmark takes its lines from {_TEXT}, which is missing.")
+        self._lines = iter(gzip.decompress(_TEXT.read_bytes()).decode().splitlines() * 10)
+
+    def authorities(self) -> Iterator[Quad]:
+        thing = self._iris.thing
+        yield from about(thing("ms_fr"), {RDF.type: MS.Section, RDFS.label: "Ms. fr."})
+        for number in range(_READERS):
+            yield from about(thing(f"reader_{number}"), {RDFS.label: f"Reader {number}"})
+        for number in range(_CONCEPTS):
+            broader = thing(f"concept_{number // 6}") if number else None
+            name = f"concept {number}" if number != 1 else "langue"
+            yield from about(
+                thing(f"concept_{number}"),
+                {RDF.type: SKOS.Concept, SKOS.prefLabel: name, SKOS.broader: broader},
+            )
+
+    def box(self, number: int) -> Iterator[Quad]:
+        box, mark = self._iris.thing(f"ms_fr_{number:05}"), f"Ms. fr. {9800 + number}"
+        yield from self._place(box, MS.Box, mark, f"{number:05}", self._iris.thing("ms_fr"))
+        for leaf in range(_PAGES_IN_A_BOX):
+            slug, count = f"ms_fr_{number:05}_f{leaf:03}", number * _PAGES_IN_A_BOX + leaf
+            page, key = self._iris.thing(slug), f"{number:05} {leaf:03}"
+            yield from self._place(page, MS.Surface, f"{mark}/1, f. {leaf + 1}", key, box)
+            yield from statements.size(page, _SIZE)
+            yield from self._photo(slug, page) if count % 500 else ()
+            yield from self._transcription(slug, page) if count % 6 == 0 else ()
+            yield from self._note(slug, page) if count % 15 == 0 else ()
+            yield from self._tag(slug, page) if count % 10 == 0 else ()
+
+    def _place(
+        self, iri: NamedNode, kind: NamedNode, mark: str, key: str, parent: NamedNode
+    ) -> list[Quad]:
+        names = {RDFS.label: mark, MS.shelfmark: mark, MS.sortKey: key, MS.ingestKey: key}
+        return about(iri, {RDF.type: kind, DCTERMS.isPartOf: parent, **names})
+
+    def _photo(self, slug: str, page: NamedNode) -> list[Quad]:
+        photo, checksum = self._iris.thing(f"{slug}-photo"), self._chance.randbytes(32).hex()
+        return statements.size(photo, _SIZE) + about(
+            photo,
+            {
+                RDF.type: MS.Photo,
+                RDFS.label: f"{slug}.tif",
+                MS.fileName: f"{slug}.tif",
+                MS.ingestKey: f"file:{slug}.tif",
+                MS.depicts: page,
+                MS.blake3: checksum,
+                MS.imageService: self._iris.image_service(checksum[:32]),
+            },
+        )
+
+    def _transcription(self, slug: str, page: NamedNode) -> Iterator[Quad]:
+        layer = self._iris.thing(f"{slug}-text")
+        yield from about(layer, {RDF.type: MS.TextLayer, RDFS.label: slug, MS.layerOf: page})
+        for position in range(1, _LINES_ON_A_PAGE + 1):
+            line = self._iris.annotation(f"{slug}-{position}")
+            yield from statements.words(line, next(self._lines))
+            yield from about(line, {MS.inLayer: layer, MS.position: position})
+            yield from self._anchored(line, page, position)
+
+    def _note(self, slug: str, page: NamedNode) -> Iterator[Quad]:
+        note, text = self._iris.annotation(f"{slug}-note"), next(self._lines)
+        body = statements.part(note, "body")
+        yield from about(note, {RDF.type: MS.Note, MS.text: text, OA.hasBody: body})
+        yield from about(body, {RDF.type: OA.TextualBody, RDF.value: text})
+        yield from self._anchored(note, page, 1)
+
+    def _tag(self, slug: str, page: NamedNode) -> Iterator[Quad]:
+        for number in self._chance.sample(range(_CONCEPTS), 2):
+            tag = self._iris.annotation(f"{slug}-tag-{number}")
+            concept = self._iris.thing(f"concept_{number}")
+            yield from about(tag, {RDF.type: MS.ConceptTag, OA.hasBody: concept})
+            yield from self._anchored(tag, page, 2)
+
+    def _anchored(self, annotation: NamedNode, page: NamedNode, row: int) -> Iterator[Quad]:
+        zone = self._iris.thing(f"{annotation.value.rpartition('/')[2]}-zone")
+        left, top = self._chance.randrange(100, 400), 150 * row + self._chance.randrange(40)
+        corners = f"M{left},{top} L2800,{top + 9} L2800,{top + 120} L{left},{top + 110} Z"
+        outline = Outline.from_selector(f'<svg><path d="{corners}"/></svg>')
+        made = datetime(2020, 1, 1, tzinfo=UTC) + timedelta(minutes=self._chance.randrange(10**6))
+        yield from statements.zone(zone, page, outline) if outline else ()
+        yield from about(
+            annotation,
+            {
+                OA.hasTarget: zone,
+                MS.onSurface: page,
+                DCTERMS.creator: self._iris.thing(f"reader_{self._chance.randrange(_READERS)}"),
+                DCTERMS.created: Literal(made.isoformat(), datatype=XSD.dateTime),
+            },
+        )

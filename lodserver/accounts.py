@@ -1,0 +1,174 @@
+"""Who may sign in, in what role, and with which tokens. No secret is stored as it was given."""
+
+import hashlib
+import re
+import secrets
+import sqlite3
+import threading
+import unicodedata
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from werkzeug.security import generate_password_hash
+
+from lodserver.roles import ROLES
+from store.change import Audience, graph_of_user
+
+TOKEN_PREFIX = "lod_"
+SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 1024
+_NAME = re.compile(r"\w[\w.-]{0,63}")
+_SCHEMA = """
+    PRAGMA synchronous = FULL;
+    CREATE TABLE IF NOT EXISTS users (
+        key TEXT PRIMARY KEY,  -- the name, with case folded
+        name TEXT NOT NULL,
+        role TEXT,             -- NULL once removed: the name stays taken, as it signs their work
+        password TEXT
+    );
+    CREATE TABLE IF NOT EXISTS tokens (
+        id TEXT PRIMARY KEY,
+        hash TEXT NOT NULL UNIQUE,
+        user TEXT NOT NULL REFERENCES users,
+        label TEXT NOT NULL,
+        created TEXT NOT NULL
+    );
+"""
+
+
+class AccountError(Exception):
+    """An account or token cannot be made or changed as asked."""
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: str
+
+    def ranks_as(self, role: str) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(role)
+
+    @property
+    def audience(self) -> Audience:
+        return Audience((graph_of_user(self.name),))
+
+
+class Token(NamedTuple):
+    id: str
+    user: str
+    created: str
+    label: str
+
+
+class Accounts:
+    def __init__(self, path: Path) -> None:
+        path.touch(mode=0o600)
+        self._sql = sqlite3.connect(path, check_same_thread=False)
+        self._sql.executescript(_SCHEMA)
+        self._one_at_a_time = threading.Lock()
+
+    def close(self) -> None:
+        self._sql.close()
+
+    def add(self, name: str, role: str, password: str | None) -> User:
+        name = unicodedata.normalize("NFC", name)
+        if not _NAME.fullmatch("".join(c for c in name if unicodedata.category(c)[0] != "M")):
+            raise AccountError(
+                "A name is up to 64 letters, digits, dots, hyphens and underscores, with no spaces."
+            )
+        row = (_key(name), name, role, None if password is None else _hashed(password))
+        if not self._run("INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?) RETURNING 1", *row):
+            raise AccountError(f"The name {name} is taken, or once was. Choose another.")
+        return User(name, role)
+
+    def change(self, name: str, role: str | None, password: str | None) -> User:
+        self._run(
+            "UPDATE users SET role = coalesce(?, role), password = coalesce(?, password) "
+            "WHERE key = ?",
+            role,
+            None if password is None else _hashed(password),
+            _key(self._existing(name).name),
+        )
+        return self._existing(name)
+
+    def remove(self, name: str) -> None:
+        key = _key(self._existing(name).name)
+        self._run("UPDATE users SET role = NULL, password = NULL WHERE key = ?", key)
+
+    def is_unused(self) -> bool:
+        return not self._run("SELECT 1 FROM users LIMIT 1")
+
+    def users(self) -> list[User]:
+        rows = self._run("SELECT name, role FROM users WHERE role NOTNULL ORDER BY key")
+        return [User(*row) for row in rows]
+
+    def find(self, name: str) -> User | None:
+        rows = self._run("SELECT name, role FROM users WHERE key = ? AND role NOTNULL", _key(name))
+        return User(*rows[0]) if rows else None
+
+    def password_hash(self, user: User) -> str | None:
+        hashed: str | None = self._run("SELECT password FROM users WHERE key = ?", _key(user.name))[
+            0
+        ][0]
+        return hashed
+
+    def create_token(self, name: str, label: str = "") -> str:
+        """The token itself, which cannot be had again."""
+        identifier, now = secrets.token_hex(5), datetime.now(UTC).isoformat(timespec="seconds")
+        token = f"{TOKEN_PREFIX}{identifier}_{secrets.token_hex(24)}"
+        row = (identifier, _digest(token), _key(self._existing(name).name), label, now)
+        self._run("INSERT INTO tokens VALUES (?, ?, ?, ?, ?)", *row)
+        return token
+
+    def tokens(self, name: str | None = None) -> list[Token]:
+        rows = self._run(
+            "SELECT id, name, created, label FROM tokens JOIN users ON user = key "
+            "WHERE role NOTNULL AND key = coalesce(?, key) ORDER BY key, created",
+            name and _key(self._existing(name).name),
+        )
+        return [Token(*row) for row in rows]
+
+    def revoke(self, id_or_token: str) -> None:
+        query = "DELETE FROM tokens WHERE id = ? OR hash = ? RETURNING 1"
+        if not self._run(query, id_or_token, _digest(id_or_token)):
+            raise AccountError("There is no such token. `lodserver token list` shows their ids.")
+
+    def holder_of(self, token: str) -> User | None:
+        rows = self._run(
+            "SELECT name, role FROM tokens JOIN users ON user = key "
+            "WHERE hash = ? AND role NOTNULL",
+            _digest(token),
+        )
+        return User(*rows[0]) if rows else None
+
+    def _existing(self, name: str) -> User:
+        if user := self.find(name):
+            return user
+        raise AccountError(f"There is no user {name}. `lodserver user list` shows who there is.")
+
+    def _run(self, statement: str, *values: str | None) -> list[Any]:
+        with self._one_at_a_time, self._sql:
+            return self._sql.execute(statement, values).fetchall()
+
+
+def as_typed(password: str) -> str:
+    """Keyboards differ in how they compose an accent."""
+    return unicodedata.normalize("NFKC", password)
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+def _hashed(password: str) -> str:
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise AccountError(
+            f"A password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD:,} characters."
+        )
+    return generate_password_hash(as_typed(password), "scrypt:32768:8:3")
+
+
+def _digest(token: str) -> str:
+    # A token is 192 random bits, so a fast hash keeps it as safe as a slow one would.
+    return hashlib.sha256(token.encode()).hexdigest()

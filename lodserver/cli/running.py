@@ -1,0 +1,52 @@
+"""Where a command runs: here, or in the server that has the folder, or after another command."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from lodserver.errors import InUseError
+
+if TYPE_CHECKING:
+    from lodserver.console import Console
+    from lodserver.folder import DataFolder
+
+
+def open_folder(data: Path, base_url: str | None = None, title: str | None = None) -> "DataFolder":
+    from lodserver.folder import DataFolder
+    from lodserver.relay import forget_server
+
+    folder = DataFolder(data, base_url, title)
+    forget_server(data)
+    return folder
+
+
+def run(data: Path, command: str, /, **arguments: Any) -> NoReturn:
+    from lodserver import commands
+
+    def here(console: "Console") -> int:
+        with closing(open_folder(data)) as folder:
+            return commands.run(folder, console, command, arguments)
+
+    here_or_in_the_server(data, here, command, arguments)
+
+
+def here_or_in_the_server(
+    data: Path, here: Callable[["Console"], int], command: str, arguments: dict[str, Any]
+) -> NoReturn:
+    from lodserver.console import Terminal
+    from lodserver.relay import relay
+
+    console, status, waited = Terminal(), None, False
+    while status is None:
+        try:
+            status = here(console)
+        except InUseError as in_use:
+            if (status := relay(data, console, command, arguments)) is None:
+                if not waited:
+                    console.say(f"{in_use} Waiting for it to finish.")
+                waited = True
+                time.sleep(0.2)
+    sys.exit(status)

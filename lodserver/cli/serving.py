@@ -1,0 +1,93 @@
+"""The life of a server: open the folder, serve, and pause for what needs the folder closed."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lodserver import commands, server
+from lodserver.app import create_app
+from lodserver.cli.running import open_folder
+from lodserver.console import Console, Terminal
+from lodserver.errors import SiteError
+from lodserver.folder import DataFolder
+from lodserver.rebase import rebase
+from lodserver.relay import taking_commands
+
+
+@dataclass
+class _Pause:
+    work: Callable[[], int]
+    console: Console
+    status: int = 1
+    is_over: threading.Event = field(default_factory=threading.Event)
+
+
+class Serving:
+    def __init__(self, data: Path, host: str, port: int) -> None:
+        self._data = data
+        self._console = Terminal()
+        self.address = server.Address.free(host, port)
+        self._is_up = threading.Event()
+        self._one_pause_at_a_time = threading.Lock()
+        self._pause: _Pause | None = None
+
+    def run(
+        self, prepare: Callable[[DataFolder, Console], object], title: str | None = None
+    ) -> None:
+        """Returns on Ctrl-C or SIGTERM."""
+        self._serve(prepare, title)
+        while pause := self._pause:
+            try:
+                pause.status = pause.work()
+            except SiteError as error:
+                with suppress(OSError):
+                    pause.console.say(f"Error: {error}")
+            self._serve(None, title)
+
+    def _serve(
+        self, prepare: Callable[[DataFolder, Console], object] | None, title: str | None
+    ) -> None:
+        address, ending, self._pause = self.address, self._pause, None
+        with (
+            closing(open_folder(self._data, address.url, title)) as folder,
+            taking_commands(self._data, partial(self._command, folder)),
+        ):
+            commands.mention_new_schema(folder, self._console)
+            if prepare:
+                prepare(folder, self._console)
+            settings = folder.settings
+            if settings.base_url != address.url:
+                self._console.say(f"This site's IRIs begin with {settings.base_url}")
+            server.serve(
+                create_app(folder),
+                server.Address.free(address.host, address.port),
+                waiting=settings.sparql_workers + settings.sparql_queue,
+                ready=partial(self._ready, ending),
+            )
+            self._is_up.clear()
+
+    def _ready(self, ending: _Pause | None) -> None:
+        self._is_up.set()
+        if ending:
+            ending.is_over.set()
+        else:
+            self._console.result(f"Serving at {self.address.url}\n".encode())
+
+    def _command(
+        self, folder: DataFolder, console: Console, name: str, arguments: dict[str, Any]
+    ) -> int:
+        if name != "rebase":
+            return commands.run(folder, console, name, arguments)
+        with self._one_pause_at_a_time:
+            self._is_up.wait()
+            console.say("The server pauses while the site is moved.")
+            self._pause = pause = _Pause(partial(rebase, self._data, console, **arguments), console)
+            os.kill(os.getpid(), signal.SIGTERM)
+            pause.is_over.wait()
+            return pause.status

@@ -1,0 +1,70 @@
+"""Who sent the request in hand, and whether they may write."""
+
+from flask import Blueprint, Response, g, request
+from werkzeug.datastructures import Authorization, WWWAuthenticate
+from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
+
+from lodserver.accounts import TOKEN_PREFIX, User
+from lodserver.passwords import PAUSE_SECONDS, ThrottledError
+from lodserver.routes.context import site, user
+from store.writes import Writer
+
+blueprint = Blueprint("credentials", __name__)
+
+
+@blueprint.before_app_request
+def _identify() -> None:
+    given = request.authorization
+    if given and given.type == "bearer":
+        g.user = _holder_of(given.token or "")
+    elif given and given.type == "basic":
+        g.user = _by_name(given)
+
+
+@blueprint.after_app_request
+def _keep_from_shared_caches(response: Response) -> Response:
+    if user():
+        response.cache_control.private = True
+        response.vary.add("Authorization")
+    return response
+
+
+def writer() -> Writer:
+    """The sender's way to the gate. Only an editor has one."""
+    sender = user()
+    if sender is None:
+        raise _challenge(
+            "Writing needs an editor's token, in the header `Authorization: Bearer TOKEN`. "
+            "`lodserver token create NAME` makes one."
+        )
+    if not sender.ranks_as("editor"):
+        raise Forbidden(f"{sender.name} is a {sender.role}, and only editors may write RDF.")
+    return site().folder.writer(sender.name, sender.audience)
+
+
+def _holder_of(token: str) -> User:
+    if holder := site().folder.accounts.holder_of(token):
+        return holder
+    raise _challenge("This token is not known here, or has been revoked.", error="invalid_token")
+
+
+def _by_name(given: Authorization) -> User | None:
+    """For clients that know only HTTP Basic. A token may stand in the place of the password."""
+    password = given.password or ""
+    if password.startswith(TOKEN_PREFIX) and (holder := site().folder.accounts.holder_of(password)):
+        return holder
+    named = site().folder.accounts.find(given.username or "")
+    if named is None:
+        return None  # it may be meant for a proxy in front of the site
+    try:
+        if site().passwords.is_right(named, password):
+            return named
+    except ThrottledError as error:
+        raise TooManyRequests(str(error), retry_after=PAUSE_SECONDS) from None
+    raise _challenge(f"That is neither the password of {named.name} nor a token.")
+
+
+def _challenge(detail: str, **parameters: str) -> Unauthorized:
+    # Never Basic: a browser would keep that password, and send it with other sites' forms.
+    challenge = WWWAuthenticate("Bearer", {"realm": "lodserver", **parameters})
+    return Unauthorized(detail, www_authenticate=challenge)

@@ -1,0 +1,92 @@
+"""Finds what is wrong with a schema itself: in its shapes, its ontology, or between the two."""
+
+import re
+from collections.abc import Iterator
+
+import rdflib
+from pyoxigraph import NamedNode
+from pyshacl.entrypoints import meta_validate
+from pyshacl.errors import ReportableRuntimeError
+from pyshacl.pytypes import SHACLExecutor
+from pyshacl.shapes_graph import ShapesGraph
+
+from ontology.consistency import impossible_terms, unlabelled_terms
+from ontology.rdflib_terms import from_rdflib, rdflib_graph
+from ontology.terms import PREFIXES, SH, lexical
+from ontology.vocabulary import nearest
+from shapes.agreement import disagreements
+from shapes.schema import Schema
+from shapes.violations import show
+
+_SHACL_NAMES = tuple(str(term).removeprefix(PREFIXES["sh"]) for term in dir(rdflib.SH))
+_BEYOND_CORE = (SH.sparql, SH.rule, SH.target, SH.js, SH.expression, SH.parameter, SH.entailment)
+
+
+def faults_in(schema: Schema) -> list[str]:
+    faults = unenforceable(schema)
+    for term, reason in (
+        *impossible_terms(schema.vocabulary),
+        *unlabelled_terms(schema.vocabulary),
+    ):
+        faults.append(f"{show(term)} {reason}")
+    return [*faults, *disagreements(schema)]
+
+
+def unenforceable(schema: Schema) -> list[str]:
+    """The faults that would make the gate fail, or quietly let through what a shape forbids."""
+    faults = [*_misspellings(schema), *_beyond_core(schema), *_bad_patterns(schema)]
+    return list(dict.fromkeys(faults or _ill_formed(schema)))
+
+
+def _misspellings(schema: Schema) -> Iterator[str]:
+    for triple in schema.triples:
+        for term in (each for each in triple if isinstance(each, NamedNode)):
+            meant, name = schema.vocabulary.meant_by(term), term.value.removeprefix(PREFIXES["sh"])
+            if name != term.value and name and name not in _SHACL_NAMES:
+                meant = NamedNode(PREFIXES["sh"] + nearest(name, _SHACL_NAMES))
+            if meant:
+                owner = schema.name_of(triple.subject)
+                yield f"{owner} uses {show(term)}, which is no term. Did you mean {show(meant)}?"
+
+
+def _beyond_core(schema: Schema) -> Iterator[str]:
+    for triple in schema.shapes.triples:
+        if triple.predicate in _BEYOND_CORE:
+            yield (
+                f"{schema.name_of(triple.subject)} uses {show(triple.predicate)}, and only SHACL "
+                "Core can be enforced on each change"
+            )
+
+
+def _bad_patterns(schema: Schema) -> Iterator[str]:
+    for triple in schema.shapes.triples:
+        try:
+            re.compile(lexical(triple.object) if triple.predicate == SH.pattern else "")
+        except re.error as error:
+            owner = schema.name_of(triple.subject)
+            yield f"{owner} has the pattern {show(triple.object)}, which is not valid: {error}"
+
+
+def _ill_formed(schema: Schema) -> Iterator[str]:
+    shapes = rdflib_graph(schema.shapes.triples)
+    conforms, report, _ = meta_validate(shapes, inference=None)
+    for result in () if conforms else report.objects(None, rdflib.SH.result):
+        node, path = (
+            report.value(result, part) for part in (rdflib.SH.focusNode, rdflib.SH.resultPath)
+        )
+        about = f"its {show(from_rdflib(path))}" if isinstance(path, rdflib.URIRef) else "it"
+        owner = schema.name_of(from_rdflib(node))
+        yield f"{owner} is not a valid shape: {about} {_reason(report, result)}"
+    for shape in ShapesGraph(shapes).shapes if conforms else ():
+        try:
+            shape.validate(SHACLExecutor(), rdflib.Graph(), focus=[rdflib.BNode()])
+        except ReportableRuntimeError as error:
+            reason = error.message.splitlines()[0]
+            yield f"{schema.name_of(from_rdflib(shape.node))} is not a valid shape: {reason}"
+
+
+def _reason(report: rdflib.Graph, result: rdflib.term.Node) -> str:
+    component = report.value(result, rdflib.SH.sourceConstraintComponent)
+    if component in (rdflib.SH.XoneConstraintComponent, rdflib.SH.OrConstraintComponent):
+        return "is not of a form that SHACL allows. Only a shape with one sh:path may count values"
+    return f"is wrong. {report.value(result, rdflib.SH.resultMessage)}"

@@ -1,0 +1,152 @@
+"""Validates a whole store, or a file of any size, holding one batch in memory at a time."""
+
+import secrets
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from itertools import groupby, islice
+from operator import itemgetter
+from pathlib import Path
+from typing import TypeVar
+
+from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
+
+from ontology.entailment import axioms_in
+from ontology.terms import Term
+from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS, is_ours
+from shapes.violations import Violation
+from store.canonical import canonical
+from store.change import PUBLIC_GRAPH, GraphName
+from store.entries import Delta
+from store.graph import graphs_in
+from store.inference import with_entailments
+from store.integrity import dangling
+from store.outcome import NO_CHANGE, Outcome
+from store.rules import Rules
+from store.snapshots import open_draft
+
+_STATEMENTS_AT_ONCE = 10_000
+_NODES_AT_ONCE = 2000
+_Item = TypeVar("_Item")
+
+
+def audit_store(store: Store, rules: Rules) -> Iterator[Violation]:
+    for graph, quads in batches_of(store):
+        yield from audit_batch(store, rules, graph, quads)
+
+
+def batches_of(store: Store) -> Iterator[tuple[GraphName, list[Quad]]]:
+    """All that is stored, with what a graph says of a subject kept together. Never none."""
+    graphs: list[GraphName] = [PUBLIC_GRAPH, *graphs_in(store)]
+    yield PUBLIC_GRAPH, []
+    for graph in graphs:
+        quads = store.quads_for_pattern(None, None, None, graph)
+        subjects = (list(group) for _, group in groupby(quads, lambda quad: quad.subject))
+        for batch in _batched(subjects, _NODES_AT_ONCE):
+            yield graph, [quad for group in batch for quad in group]
+
+
+def audit_batch(store: Store, rules: Rules, graph: GraphName, quads: list[Quad]) -> list[Violation]:
+    """What is wrong with a batch's subjects. The empty batch stands for nodes that are in none."""
+    outcome, triples = Outcome(store, graph), [quad.triple for quad in quads]
+    nodes = rules.validator.targets_in(triples) if quads else set(rules.validator.named_targets)
+    described = {quad.subject for quad in quads}
+    nodes = {
+        node
+        for node in nodes
+        if node in described or not (isinstance(node, NamedNode) and outcome.properties(node))
+    }
+    return [
+        *rules.broken_by_statements(quads),
+        *dangling(outcome, rules.iris, triples),
+        *rules.validator.check_nodes(outcome, nodes),
+    ]
+
+
+def audit_addition(
+    draft: Store, rules: Rules, read: Callable[[], Iterable[Quad]]
+) -> Iterator[Violation]:
+    """What the gate would find if these statements were added. They are added to the draft."""
+    salt = secrets.token_hex(16)
+
+    def batches() -> Iterator[tuple[set[Quad], list[Quad]]]:
+        for batch in _batched(read(), _STATEMENTS_AT_ONCE):
+            stated = canonical(batch, rules.iris, salt)
+            yield stated, [*stated, *rules.entailed_by(stated)]
+
+    for _, quads in batches():
+        draft.extend(quads)
+    with closing(_Pending()) as pending:
+        for stated, quads in batches():
+            yield from rules.broken_by_statements(stated)
+            triples = [quad.triple for quad in quads]
+            yield from dangling(
+                Outcome(draft, PUBLIC_GRAPH), rules.iris, [q.triple for q in stated]
+            )
+            for graph in rules.graphs_relying_on(draft, Delta((), quads)):
+                pending.add(graph, rules.validator.affected(Outcome(draft, graph), triples))
+        for graph, nodes in pending.batches():
+            yield from rules.validator.check_nodes(Outcome(draft, graph), nodes)
+
+
+def newly_invalid(
+    snapshot: Path,
+    scratch: Path,
+    is_restated: Callable[[Quad], bool],
+    in_force: Rules,
+    old: Rules,
+    new: Rules,
+) -> Iterator[Violation]:
+    """What is wrong with the stored data under the new rules, and is not under the old."""
+    if _bearing_on_validity(old) == _bearing_on_validity(new):
+        return
+    drafts = {
+        each: open_draft(snapshot, scratch / name) for each, name in ((old, "old"), (new, "new"))
+    }
+    for version, draft in drafts.items():
+        delta, _ = with_entailments(
+            NO_CHANGE, draft, is_restated, version.entailments, in_force.entailments
+        )
+        draft.extend(delta.added)
+        for quad in delta.removed:
+            draft.remove(quad)
+    for graph, quads in batches_of(drafts[new]):
+        if found := audit_batch(drafts[new], new, graph, quads):
+            known = set(audit_batch(drafts[old], old, graph, quads))
+            yield from (violation for violation in found if violation not in known)
+
+
+def _bearing_on_validity(rules: Rules) -> set[object]:
+    vocabulary = rules.schema.vocabulary
+    ours = filter(is_ours, vocabulary.terms(*CLASS_KINDS, *PROPERTY_KINDS))
+    return {*rules.schema.shapes.triples, *axioms_in(vocabulary.triples), *ours}
+
+
+class _Pending:
+    """The nodes still to validate, each once however the file scatters them. It spills to disk."""
+
+    def __init__(self) -> None:
+        self._sql = sqlite3.connect("")
+        self._sql.execute("CREATE TABLE nodes (graph, node, PRIMARY KEY (graph, node))")
+        self._graphs: dict[str, GraphName] = {}
+
+    def add(self, graph: GraphName, nodes: Iterable[Term]) -> None:
+        self._graphs[str(graph)] = graph
+        rows = ((str(graph), str(node)) for node in nodes)
+        self._sql.executemany("INSERT OR IGNORE INTO nodes VALUES (?, ?)", rows)
+
+    def batches(self) -> Iterator[tuple[GraphName, list[Term]]]:
+        rows = self._sql.execute("SELECT graph, node FROM nodes ORDER BY graph, node")
+        for graph, group in groupby(rows, itemgetter(0)):
+            for batch in _batched(group, _NODES_AT_ONCE):
+                lines = "".join(f"<urn:s> <urn:p> {node} .\n" for _, node in batch)
+                yield self._graphs[graph], [q.object for q in parse(lines, RdfFormat.N_TRIPLES)]
+
+    def close(self) -> None:
+        self._sql.close()
+
+
+def _batched(items: Iterable[_Item], size: int) -> Iterator[list[_Item]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
