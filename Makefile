@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WEB := lodserver/web
+CLIENTS := tests/clients
 BUNDLED := $(wildcard $(WEB)/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
 .PHONY: run install test lint benchmark
@@ -18,7 +19,7 @@ endif
 
 install: .venv/installed
 
-test: .venv/installed-tools
+test: .venv/installed-tools $(CLIENTS)/node_modules
 	$(BIN)/python -m tests.chromium
 	$(BIN)/pytest $(ARGS)
 
@@ -32,6 +33,12 @@ lint: .venv/installed-tools
 benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.tiles
 	$(BIN)/python -m benchmarks.ingest
+	$(BIN)/pip install --quiet --editable ".[benchmark]"
+	$(BIN)/python -m benchmarks.sparql
+
+$(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
+	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("lodserver needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -19,6 +19,7 @@ from ontology.zones import Outline, Size
 USUAL_PAGES = 30_000
 _TEXT = Path(__file__).parents[2] / "shared/corpus/text/french-ground-truth-lines.txt.gz"
 _PAGES_IN_A_BOX, _LINES_ON_A_PAGE, _CONCEPTS, _READERS = 100, 20, 60, 8
+_SHARE_IN_ARABIC = 0.005
 _SIZE = Size(3000, 4000)
 
 
@@ -53,7 +54,7 @@ class _Maker:
             )
 
     def box(self, number: int) -> Iterator[Quad]:
-        box, mark = self._iris.thing(f"ms_fr_{number:05}"), f"Ms. fr. {9800 + number}"
+        box, mark = self._iris.thing(f"ms_fr_{number:05}"), f"Ms. fr. {9799 + number}"
         yield from self._place(box, MS.Box, mark, f"{number:05}", self._iris.thing("ms_fr"))
         for leaf in range(_PAGES_IN_A_BOX):
             slug, count = f"ms_fr_{number:05}_f{leaf:03}", number * _PAGES_IN_A_BOX + leaf
@@ -91,7 +92,8 @@ class _Maker:
         yield from about(layer, {RDF.type: MS.TextLayer, RDFS.label: slug, MS.layerOf: page})
         for position in range(1, _LINES_ON_A_PAGE + 1):
             line = self._iris.annotation(f"{slug}-{position}")
-            yield from statements.words(line, next(self._lines))
+            is_arabic = self._chance.random() < _SHARE_IN_ARABIC
+            yield from statements.words(line, "رسالة في الخط" if is_arabic else next(self._lines))
             yield from about(line, {MS.inLayer: layer, MS.position: position})
             yield from self._anchored(line, page, position)
 

@@ -24,9 +24,10 @@ from lodserver.routes import (
 from tiles.service import ImageService
 
 _OPENSEADRAGON_STYLE = "'sha256-9xTiqzfwFaL2SGb1rmr8gysEwVVjIvqWAgmZgqFqpEE='"
+_YASGUI_STYLE = "'sha256-zCK2EVMoPc04mRF/g5CotUvxbJPWS+8V0b+s9ptqQIk='"
 _POLICY = (
-    f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE}; img-src 'self' data: blob:; "
-    "base-uri 'none'; form-action 'self'"
+    f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE} {_YASGUI_STYLE}; "
+    "img-src 'self' data: blob:; base-uri 'none'; form-action 'self'"
 )
 _EXPOSED = "Content-Location, ETag, Link, Location, Retry-After, Vary, WWW-Authenticate"
 

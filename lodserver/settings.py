@@ -113,9 +113,10 @@ def as_base_url(address: str) -> str:
 
 
 def is_trial_address(address: str) -> bool:
-    """Whether an address reaches this machine only."""
-    host = urlsplit(address).hostname or ""
-    return host in ("localhost", "::1") or host.startswith("127.")
+    """Whether an address reaches this machine only. One with a path is a proxy's."""
+    parts = urlsplit(address)
+    host = parts.hostname or ""
+    return parts.path == "/" and (host in ("localhost", "::1") or host.startswith("127."))
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -18,7 +18,8 @@ from shapes.agreement import disagreements
 from shapes.schema import Schema
 from shapes.violations import show
 
-_SHACL_NAMES = tuple(str(term).removeprefix(PREFIXES["sh"]) for term in dir(rdflib.SH))
+_KEYWORDS = ("and", "class", "in", "not", "or")  # which rdflib cannot list as attributes
+_SHACL_NAMES = (*_KEYWORDS, *(str(term).removeprefix(PREFIXES["sh"]) for term in dir(rdflib.SH)))
 _BEYOND_CORE = (SH.sparql, SH.rule, SH.target, SH.js, SH.expression, SH.parameter, SH.entailment)
 
 

@@ -59,8 +59,8 @@ _BEFORE_SHAPES = {
 }
 _AFTER_PATH = {
     SH.inversePath: ", backwards",
-    SH.zeroOrMorePath: ", any number of times",
-    SH.oneOrMorePath: ", once or more",
+    SH.zeroOrMorePath: ", followed any number of times",
+    SH.oneOrMorePath: ", followed once or more",
     SH.zeroOrOnePath: ", or the thing itself",
 }
 _DEEPEST = 6
@@ -159,7 +159,8 @@ class Wording:
             yield ["not " * (constraint == getattr(SH, "not")), *self._nested(value, depth)]
         elif constraint == SH.qualifiedValueShape:
             count = self._count(shape, SH.qualifiedMinCount, SH.qualifiedMaxCount)
-            yield [*count, " that is ", *self._nested(value, depth)]
+            link = " " if SH.path in shapes.about(value) else " that is "
+            yield [*count, link, *self._nested(value, depth)]
         elif (constraint, value) == (SH.closed, Literal(True)):
             ignored = _listed(shapes.members(shapes.value(shape, SH.ignoredProperties)))
             yield ["no properties but those named here", *([", and ", *ignored] if ignored else ())]
@@ -169,7 +170,14 @@ class Wording:
             return ["as ", shape, " asks"]
         demand = self._demand(shape, depth + 1) or ["anything"]
         if path := self._shapes.value(shape, SH.path):
-            return ["(with ", *self._path(path, 1), ": ", *demand, ")"]
+            if demand == self._count(shape, SH.minCount, SH.maxCount):
+                return [
+                    "with ",
+                    *(["no"] if demand == ["none"] else demand),
+                    " ",
+                    *self._path(path, 1),
+                ]
+            return ["with ", *self._path(path, 1), " (", *demand, ")"]
         return _bracketed(demand, "; " in demand)
 
     def _count(self, shape: Term, lower: NamedNode, upper: NamedNode) -> Phrase:

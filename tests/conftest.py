@@ -7,7 +7,7 @@ from playwright.sync_api import sync_playwright
 from ingest.report import Report
 from lodserver.folder import DataFolder
 from tests import chromium
-from tests.running import serving
+from tests.running import editing, serving
 from tests.samples import SHARED, alto, page_xml, scan, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -71,6 +71,27 @@ def corpus_site(tmp_path_factory):
     with serving(SHARED / "corpus" / "pages", "--data", data) as server:
         server.data = data
         yield server
+
+
+@pytest.fixture(scope="session")
+def demo():
+    with serving(verb="demo") as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def writable_site(tmp_path_factory):
+    with editing(tmp_path_factory.mktemp("writable")) as server:
+        yield server
+
+
+@pytest.fixture
+def editor(writable_site):
+    """A running server with nothing in it, as an editor sees it."""
+    for user in (writable_site, writable_site.other):
+        assert user.update("DROP NAMED").status_code == 204
+    assert writable_site.update("DROP ALL").status_code == 204
+    return writable_site
 
 
 @pytest.fixture(scope="module")

@@ -3,9 +3,12 @@
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from copy import copy
 
 import requests
+
+from lodserver.accounts import Accounts
 
 COMMAND = (sys.executable, "-m", "lodserver")
 
@@ -29,13 +32,33 @@ def lodserver(*arguments, cwd=None, command=COMMAND, stdin="", **settings):
 
 
 class Server:
-    def __init__(self, process, url):
+    def __init__(self, process, url, said=""):
         self.process = process
         self.url = url
+        self.said = said
+        self.token = None
+
+    def signed(self, token):
+        """The same server, as the holder of a token sees it."""
+        twin = copy(self)
+        twin.token = token
+        return twin
+
+    def update(self, text, accept=None, **parameters):
+        """With : for the site's own things, declared on the first line."""
+        form = {"update": f"PREFIX : <id/> {text}"}
+        return self.request("POST", "sparql", accept, data=form, params=parameters)
+
+    def send(self, method, path, body, content_type="text/turtle", accept=None, **headers):
+        data = body.encode() if isinstance(body, str) else body
+        return self.request(
+            method, path, accept, {"Content-Type": content_type, **headers}, data=data
+        )
 
     def request(self, method, path, accept=None, headers=None, **options):
         address = path if path.startswith("http") else self.url + path
-        headers = {"Accept": accept} | (headers or {})
+        credentials = self.token and f"Bearer {self.token}"
+        headers = {"Accept": accept, "Authorization": credentials} | (headers or {})
         return requests.request(method, address, headers=headers, timeout=60, **options)
 
     def get(self, path, accept=None, headers=None, **parameters):
@@ -67,8 +90,28 @@ def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
         text=True,
     ) as process:
         try:
-            line = next((line for line in process.stdout if line.startswith("Serving at")), None)
-            assert line, "The server ended without serving."
-            yield Server(process, line.split()[-1])
+            said = ""
+            while "Serving at" not in said:
+                line = process.stdout.readline()
+                assert line, "The server ended without serving."
+                said += line
+            yield Server(process, said.split()[-1], said)
         finally:
             process.terminate()
+
+
+def tokens_for(data, **roles):
+    data.mkdir(exist_ok=True)
+    with closing(Accounts(data / "accounts.sqlite")) as accounts:
+        return [accounts.create_token(accounts.add(*each, None).name) for each in roles.items()]
+
+
+@contextmanager
+def editing(data, **settings):
+    """A server as an editor sees it. It has `other`, `contributor` and `stranger` beside it."""
+    tokens = tokens_for(data, editor="editor", other="admin", contributor="contributor")
+    with serving("--data", data, **settings) as server:
+        editor, other, contributor = map(server.signed, tokens)
+        editor.other, editor.contributor, editor.stranger = other, contributor, server
+        editor.data = data
+        yield editor

@@ -31,11 +31,24 @@ NOTE = """
         dcterms:created "2020-01-01T00:00:00Z"^^xsd:dateTime .
     :body a oa:TextualBody ; rdf:value "Blotted" .
 """
+CHARTERS = """
+    ex:Charter a owl:Class ; rdfs:subClassOf ms:Manuscript ; rdfs:label "Charter" ;
+        rdfs:comment "A <b>sealed</b> deed." .
+    ex:seals a owl:DatatypeProperty ; rdfs:label "seals"@en ;
+        rdfs:domain ex:Charter ; rdfs:range xsd:integer .
+    ex:CharterShape a sh:NodeShape ; sh:targetClass ex:Charter ;
+        sh:property [ sh:path ex:seals ; sh:minCount 1 ; sh:datatype xsd:integer ] .
+"""
 
 
 def quads(trig, base=BASE):
-    prefixes = "".join(f"@prefix {name}: <{iri}> ." for name, iri in PREFIXES.items())
-    return list(parse(f"{prefixes} @prefix : <{base}id/> . {trig}", RdfFormat.TRIG))
+    return list(parse(turtle(trig), RdfFormat.TRIG, base_iri=base))
+
+
+def turtle(text):
+    """A document with the usual prefixes, and : for the things of whichever site reads it."""
+    declared = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in PREFIXES.items())
+    return f"{declared}@prefix : <id/> .\n@prefix ex: <https://example.org/terms#> .\n{text}"
 
 
 def change(add="", remove="", base=BASE, **more):

@@ -47,3 +47,7 @@ def test_an_installed_lodserver_does_the_main_job(source, scans, tmp_path):
         assert site.get(f"{service}/full/max/0/default.jpg").ok
     with serving(verb="demo", **installed) as demo:
         assert "9 pages" in demo.get("").text
+        assert all(demo.get(path).ok for path in ("static/sparql.js", "ontology", "sitemap.xml"))
+        assert "lettre" in demo.get("sparql", "text/html", example="word").text
+        editor = demo.signed(re.search(r"Bearer (\w+)", demo.said)[1])
+        assert editor.update('INSERT DATA { :a rdfs:label "new" }').status_code == 204

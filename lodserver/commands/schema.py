@@ -11,6 +11,7 @@ from ingest.formats.rdf import SYNTAXES, Document, RdfError, syntax_of
 from ingest.statement_files import as_public
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
+from ontology.terms import shorten
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS
 from shapes.schema import Schema, SchemaError, SchemaFiles, turtle_files
 from shapes.versions import differences, in_place
@@ -60,7 +61,8 @@ def check_schema(data: Path, base: str, paths: Sequence[Path], console: Console)
     # A file that is given stands in for its namesake, of which it is most likely a draft.
     files = [path for path in in_force if path.name not in given]
     files += [path for each in paths for path in _files_in(each)]
-    faults = _print_all(console, faults_in(SchemaFiles(files, base).schema))
+    checked = SchemaFiles(files, base)
+    faults = _print_all(console, _with_prefixes(faults_in(checked.schema), checked))
     verdict = f"have {counted(faults, 'fault')}" if faults else "are sound"
     print_line(console, f"The ontology and shapes, in {counted(len(files), 'file')}, {verdict}.")
     return 1 if faults else 0
@@ -69,9 +71,9 @@ def check_schema(data: Path, base: str, paths: Sequence[Path], console: Console)
 def diff_schema(folder: DataFolder, console: Console, versions: list[str]) -> int:
     from shapes.soundness import unenforceable
 
-    given = (SchemaFiles(_files_in(Path(each)), folder.iris.base).schema for each in versions)
-    old, new = in_place(folder.schema, *given)
-    if not _print_all(console, differences(old, new)):
+    before, after = (SchemaFiles(_files_in(Path(each)), folder.iris.base) for each in versions)
+    old, new = in_place(folder.schema, before.schema, after.schema)
+    if not _print_all(console, _with_prefixes(differences(old, new), after)):
         print_line(console, "No term or rule has changed.")
     _print_all(console, _orphans(folder, old, new))
     for path, version in zip(versions, (old, new), strict=True):
@@ -104,6 +106,16 @@ def document_schema(folder: DataFolder, console: Console) -> int:
         page = both_in_one_file(re.sub("@font-face{.*?}", "", style))  # the fonts are other files
     console.result(f"{page}\n".encode())
     return 0
+
+
+def _with_prefixes(lines: Iterable[str], files: SchemaFiles) -> Iterator[str]:
+    """Names terms as their author does."""
+
+    def short(iri: re.Match[str]) -> str:
+        name = shorten(iri[1], files.prefixes)
+        return iri[0] if name == iri[1] else name
+
+    return (re.sub(r"<([^\s<>]+)>", short, line) for line in lines)
 
 
 def _files_in(path: Path) -> list[Path]:

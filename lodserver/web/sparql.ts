@@ -14,6 +14,8 @@ interface Setup {
   opening: string | null;
 }
 
+const PLAIN_TABLE = { compact: true, isEllipsed: false };
+
 /** YASGUI's own lists of terms come from services elsewhere. */
 function completeFrom(setup: Setup): void {
   const { Yasqe } = Yasgui;
@@ -59,13 +61,17 @@ function run(yasgui: Yasgui, name: string, query: string, setup: Setup): void {
     ...fresh,
     name,
     yasqe: { value: query },
+    yasr: {
+      ...fresh.yasr,
+      settings: { ...fresh.yasr.settings, pluginsConfig: { table: PLAIN_TABLE } },
+    },
     requestConfig: { ...fresh.requestConfig, defaultGraphs, namedGraphs },
   };
   const open = Object.values(yasgui._tabs).find(
     (tab) => tab.getName() === name && tab.getPersistedJson().yasqe.value === query,
   );
   const isPlain = !defaultGraphs.length && !namedGraphs.length;
-  const tab = open && isPlain ? open : yasgui.addTab(false, config);
+  const tab = open && isPlain ? open : yasgui.addTab(!yasgui.getTab(), config);
   yasgui.selectTabId(tab.getId());
   tab.query().catch(() => {}); // the tab shows what went wrong
 }
@@ -77,9 +83,8 @@ function start(editor: HTMLElement): void {
   editor.replaceChildren();
   completeFrom(setup);
   keepLinksOnSite(editor, setup.places);
-  Object.assign(Yasgui.Yasqe.defaults, { value: query, editorHeight: "340px" });
+  Object.assign(Yasgui.Yasqe.defaults, { value: query, editorHeight: "280px" });
   Yasgui.Yasr.defaults.errorRenderers = [explain];
-  Object.assign(Yasgui.Yasr.plugins.table?.defaults ?? {}, { openIriInNewWindow: false });
   const yasgui = new Yasgui(editor, {
     requestConfig: { ...Yasgui.defaults.requestConfig, endpoint },
     endpointCatalogueOptions: { ...Yasgui.defaults.endpointCatalogueOptions, getData: () => [] },

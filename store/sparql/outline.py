@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urljoin
 
 from ontology.terms import PREFIXES
+from store.change import RDFLIB_DEFAULT_GRAPH
 
 # SPARQL's white space and keywords are ASCII, whatever Unicode calls a space or the same letter.
 AS_SPARQL = re.IGNORECASE | re.ASCII | re.DOTALL
@@ -28,6 +29,7 @@ _TOKENS = (
     *(rf"{q}(?:[^{q}\\\n]|\\.)*+{q}?" for q in "\"'"),
 )
 _TOKEN = re.compile("|".join(_TOKENS), AS_SPARQL)
+_RDFLIBS_GRAPH = f"GRAPH <{RDFLIB_DEFAULT_GRAPH}>"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,18 @@ class Dataset:
 
     def __bool__(self) -> bool:
         return bool(self.default or self.named)
+
+
+def without_rdflibs_graph(pattern: str) -> str:
+    """rdflib wraps an update's patterns in a name for the default graph, which has none.
+
+    >>> without_rdflibs_graph("{GRAPH <urn:x-rdflib:default> {}}").replace(" ", "")
+    '{{}}'
+    """
+    if _RDFLIBS_GRAPH not in pattern:
+        return pattern
+    tokens = re.compile(f"(?P<clause>{_RDFLIBS_GRAPH})|{_TOKEN.pattern}", AS_SPARQL)
+    return tokens.sub(lambda token: " " * len(token[0]) if token["clause"] else token[0], pattern)
 
 
 class QueryOutline:

@@ -28,7 +28,7 @@ from store.sparql.operations import (
     Transfer,
     read_operations,
 )
-from store.sparql.outline import Dataset
+from store.sparql.outline import Dataset, without_rdflibs_graph
 from store.sparql.scope import Scope, open_snapshot
 from store.sparql.services import check_services, quads_inserted_by
 
@@ -110,7 +110,7 @@ class _Rehearsal:
                 "Name the graphs either with USING or WITH, or with the parameters "
                 "using-graph-uri and using-named-graph-uri, and not with both."
             )
-        query, store = where.between("SELECT * WHERE"), self._store()
+        query, store = without_rdflibs_graph(where.between("SELECT * WHERE")), self._store()
         # The default graph leaves out the author's own, so that none of it is published unawares.
         dataset = self._scope.dataset(store, self._update.dataset or modify.using, [default])
         dataset["default_graph"] = [*filter(self._scope.audience.may_see, dataset["default_graph"])]

@@ -18,7 +18,7 @@ from store.sparql.errors import BusyError, QueryError, QueryTimeoutError
 from store.sparql.worker import Task
 
 MEGABYTE = 1024 * 1024
-_WATCH_SECONDS = 0.02
+_WATCH_SECONDS = 0.1
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,8 @@
 
 import re
 
-import pytest
 import pyvips
 from playwright.sync_api import expect
-
-from tests.running import serving
-
-
-@pytest.fixture(scope="module")
-def demo():
-    with serving(verb="demo") as server:
-        yield server
 
 
 def zoom_of(page):
@@ -86,10 +77,3 @@ def test_arabic_runs_from_right_to_left(demo, page):
     page.locator(".hits h2 a").click()
     expect(page.locator("li.selected p")).to_have_css("direction", "rtl")
     expect(page.locator("li.selected mark")).to_have_text("الكِتَاب")
-
-
-def test_the_endpoints_page_runs_its_example(demo, page):
-    page.goto(f"{demo.url}sparql")
-    page.get_by_role("button", name="Run the query").click()
-    page.locator("td a").first.click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("Ms. fr. 9901/1, f. 1")

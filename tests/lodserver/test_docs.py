@@ -18,15 +18,20 @@ def manual(name):
 
 
 def test_every_command_and_option_is_documented():
-    rows = {row.split()[1].strip("`"): row for row in re.findall(r"\| `.*", manual("commands.md"))}
-    for name, command in main.commands.items():
+    commands = {
+        f"{name} {inner}".strip(): command
+        for name, outer in main.commands.items()
+        for inner, command in getattr(outer, "commands", {"": outer}).items()
+    }
+    for name, command in commands.items():
+        (row,) = re.findall(rf"(?m)^\| `{name}[ `].*", manual("commands.md"))
         options = [each.opts[0] for each in command.params if isinstance(each, click.Option)]
-        assert [option for option in options if option not in rows[name] + "--data"] == []
+        assert [option for option in options if option not in row + "--data"] == []
 
 
 def test_every_setting_is_documented_with_its_default():
     for setting in fields(Settings):
-        default = "none" if setting.default == () else f"`{setting.default}`"
+        default = "none" if setting.default in ((), "") else f"`{setting.default}`"
         assert f"| `{setting.name}` | {default} |" in manual("commands.md")
 
 
@@ -41,7 +46,7 @@ def test_every_route_is_documented(folder):
     for rule in flask_app(folder).url_map.iter_rules():
         choices = re.match(r"/<any\((.*?)\)", rule.rule)
         starts |= set(choices[1].split(", ")) if choices else {rule.rule.split("<")[0][1:]}
-    assert [start for start in starts if f"| `/{start}" not in manual("http.md")] == []
+    assert [start for start in starts if f"`/{start}" not in manual("http.md")] == []
 
 
 def test_the_python_api_is_documented_and_its_example_runs(tmp_path, monkeypatch, capsys):

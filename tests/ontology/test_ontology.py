@@ -57,7 +57,7 @@ def test_a_property_entails_its_broader_one_and_never_a_type():
 
 
 def test_entailment_is_transitive_and_follows_equivalence():
-    axioms = quads(":a rdfs:subPropertyOf :b . :b owl:equivalentProperty :c .", "urn:")
+    axioms = quads(":a rdfs:subPropertyOf :b . :b owl:equivalentProperty :c .", "urn:/")
     table = derive_entailments(Triple(*quad.triple) for quad in axioms)
-    following = table.following([(NamedNode("urn:id/a"), Literal(1))])
-    assert {predicate.value for predicate, _ in following} == {"urn:id/b", "urn:id/c"}
+    following = table.following([(NamedNode("urn:/id/a"), Literal(1))])
+    assert {predicate.value for predicate, _ in following} == {"urn:/id/b", "urn:/id/c"}
