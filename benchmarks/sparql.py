@@ -6,6 +6,7 @@ The archive takes minutes to load. A FOLDER keeps it from one run to the next.
 import http.client
 import json
 import os
+import random
 import sys
 import tempfile
 import time
@@ -21,7 +22,7 @@ from benchmarks.sparql_peers import lodserver, oxigraph, virtuoso, write_dump
 from queries.gallery import examples
 from store.sparql.outline import QueryOutline
 
-ROUNDS, SECONDS_FOR_MORE = 7, 2
+ROUNDS, SECONDS_FOR_MORE = 21, 3
 TARGET_RATIO, TARGET_SLACK_MS, LONGEST_MS = 1.2, 3, 2000
 
 
@@ -51,32 +52,32 @@ def ask(port: int, query: str) -> Timing:
     return Timing(milliseconds, len(json.loads(answer)["results"]["bindings"]))
 
 
-def measure(ports: dict[str, int], query: str) -> dict[str, Timing]:
-    """After one warming round, the servers take turns. Quick queries get many more rounds."""
-    first = {name: ask(port, query) for name, port in ports.items()}
-    times: dict[str, list[float]] = {name: [] for name in ports}
-    started, rounds = time.monotonic(), 0
-    while rounds < ROUNDS or time.monotonic() - started < SECONDS_FOR_MORE:
+def measure(ports: dict[str, int], query: str) -> dict[str, list[Timing]]:
+    """After one warming round, the servers take turns in a shuffled order, for several seconds."""
+    timings: dict[str, list[Timing]] = {name: [] for name in ports}
+    chance, started, rounds = random.Random(1), time.monotonic(), 0
+    while rounds <= ROUNDS or time.monotonic() - started < SECONDS_FOR_MORE:
         rounds += 1
-        for name, port in ports.items():
-            times[name].append(ask(port, query).milliseconds)
-    return {name: Timing(median(times[name]), first[name].rows) for name in ports}
+        for name in chance.sample(list(ports), len(ports)):
+            timings[name].append(ask(ports[name], query))
+    return {name: each[1:] for name, each in timings.items()}
 
 
-def row(name: str, timings: dict[str, Timing]) -> str:
-    ours, peer = timings["Cache off"], timings["oxigraph serve"]
-    if ours.rows is None or ours.rows != peer.rows:
-        sys.exit(f"{name}: lodserver gave {ours.rows} rows, and oxigraph serve {peer.rows}.")
+def row(name: str, timings: dict[str, list[Timing]]) -> str:
+    """The two are compared round by round, since a shared host's speed drifts between rounds."""
+    rows = {server: each[0].rows for server, each in timings.items()}
+    if not rows["Cache off"] or rows["Cache off"] != rows["oxigraph serve"]:
+        sys.exit(f"{name} did not give the same rows everywhere: {rows}")
+    times = {server: [t.milliseconds for t in each] for server, each in timings.items()}
+    pairs = list(zip(times["Cache off"], times["oxigraph serve"], strict=True))
+    excess = median(ours - TARGET_RATIO * theirs for ours, theirs in pairs)
+    is_met = excess <= TARGET_SLACK_MS and max(times["Cache off"]) <= LONGEST_MS
     cells = [
-        "refused"
-        if each.rows is None
-        else f"{each.milliseconds:,.1f}" + f" ({each.rows} rows)" * (each.rows != ours.rows)
-        for each in timings.values()
+        f"{median(each):,.1f}" + f" ({rows[server]} rows)" * (rows[server] != rows["Cache off"])
+        for server, each in times.items()
     ]
-    allowed = min(TARGET_RATIO * peer.milliseconds + TARGET_SLACK_MS, LONGEST_MS)
-    ratio, verdict = ours.milliseconds / peer.milliseconds, ours.milliseconds <= allowed
-    cells = [name, f"{ours.rows:,}", *cells, f"{ratio:.2f}", "yes" if verdict else "no"]
-    return f"| {' | '.join(cells)} |"
+    cells += [f"{median(ours / theirs for ours, theirs in pairs):.2f}", "yes" if is_met else "no"]
+    return f"| {name} | {rows['Cache off']:,} | {' | '.join(cells)} |"
 
 
 def main(kept: Path, scratch: Path) -> None:

@@ -1,5 +1,6 @@
 """A few worker processes and a bounded queue for them. One that passes a limit is killed."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -19,6 +20,7 @@ from store.sparql.worker import Task
 
 MEGABYTE = 1024 * 1024
 _WATCH_SECONDS = 0.1
+_HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # scans get about 5% quicker
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,10 @@ class _Worker:
             # -P keeps the current folder, which may hold anything, off the path of imports.
             command = [sys.executable, "-P", "-m", worker.__name__, str(theirs.fileno())]
             self._process = subprocess.Popen(
-                command, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL
+                command,
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env={**_HUGE_PAGES, **os.environ},
             )
         self._usage = psutil.Process(self._process.pid)
         self._mid_answer = False
