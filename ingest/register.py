@@ -79,10 +79,8 @@ class Register:
             parent = minted[-1]
         return minted[-1], quads + statements.size(minted[-1], size)
 
-    def write(
-        self, name: str, added: list[Quad], removed: Iterable[Quad] = (), author: str = AUTHOR
-    ) -> None:
-        change = Change(added=added, removed=list(removed), author=author, reason=f"Ingest {name}")
+    def write(self, name: str, added: list[Quad], removed: Iterable[Quad] = ()) -> None:
+        change = Change(added=added, removed=list(removed), author=AUTHOR, reason=f"Ingest {name}")
         try:
             self._gate.apply(change)
         except RefusedError as error:

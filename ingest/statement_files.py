@@ -1,23 +1,30 @@
 """Puts the statements of RDF files in the public graph, each file whole or not at all."""
 
-from collections.abc import Callable, Collection
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from pyoxigraph import NamedNode, Quad, RdfFormat
 
-from ingest.errors import HeldError
 from ingest.formats.rdf import RdfError, Statements
 from ingest.memory import Memory
-from ingest.register import Register
 from ingest.report import Report
 from ingest.sources import Source, unreadable
-from store.canonical import skolemised
-from store.change import PUBLIC, RefusedError
+from ontology.blank_nodes import renamed
+from ontology.iris import Iris
+from store.canonical import names_for_blank_nodes
+from store.change import PUBLIC, PUBLIC_GRAPH, Change, InvalidError, RefusedError
+from store.gate import Gate
+from store.snapshots import Snapshots
+from store.view import View
 
+MOST_IN_MEMORY = 100_000
+_MOST_OPEN = 500  # files at once
 # Not the author of ingested lines, so that what a file says of a line counts as an edit to it.
 _AUTHOR = "lodserver ingest, from RDF"
+_MERGED = "its graphs are merged into the public one. To keep their names, use /store"
 
 
 def as_public(quad: Quad) -> Quad:
@@ -27,13 +34,26 @@ def as_public(quad: Quad) -> Quad:
     return Quad(*quad.triple) if isinstance(quad.graph_name, NamedNode) else quad
 
 
+class _Contents:
+    """A file's statements as they will be stored. Only those with blank nodes are ever all held."""
+
+    def __init__(self, statements: Statements, iris: Iris) -> None:
+        self._statements = statements
+        self._names = names_for_blank_nodes(map(as_public, statements), iris)
+
+    def __iter__(self) -> Iterator[Quad]:
+        return (renamed(as_public(quad), self._names) for quad in self._statements)
+
+
 @dataclass
 class StatementFiles:
-    register: Register
+    gate: Gate
+    view: View
+    snapshots: Snapshots
+    iris: Iris
     memory: Memory
     report: Report
     read: Callable[[Path, RdfFormat], Statements]
-    most_statements: int
 
     def enter(self, files: dict[Source, RdfFormat], named: Collection[Path]) -> None:
         """Files that rely on each other may come in any order."""
@@ -44,8 +64,8 @@ class StatementFiles:
                 self.report.unchanged += 1
                 continue
             try:
-                self._write([source], self._quads(source, syntax, may_warn=True))
-            except HeldError as error:
+                self._write({source: syntax}, may_warn=True)
+            except InvalidError as error:
                 refused[source] = str(error)
             except RefusedError as error:
                 self.report.hold(source.path, str(error))
@@ -59,43 +79,37 @@ class StatementFiles:
     def _retry(self, refused: dict[Source, str], files: dict[Source, RdfFormat]) -> bool:
         """Tries the refused files all together, then each alone. Says whether any went in."""
         before = len(refused)
-        together = [list(refused)] if before > 1 else []
+        together = [list(refused)] if 1 < before <= _MOST_OPEN else []
         for group in (*together, *([source] for source in refused)):
             if refused.keys() >= set(group):
                 try:
-                    self._write(group, self._all_quads(group, files))
-                except (HeldError, RefusedError, OSError) as error:
+                    self._write({source: files[source] for source in group})
+                except (RefusedError, OSError) as error:
                     refused.update({group[0]: str(error)} if len(group) == 1 else {})
                 else:
                     for source in group:
                         del refused[source]
         return len(refused) < before
 
-    def _all_quads(self, group: list[Source], files: dict[Source, RdfFormat]) -> list[Quad]:
-        quads: list[Quad] = []
-        for source in group:
-            quads += self._quads(source, files[source])
-            if len(quads) > self.most_statements:
-                raise HeldError("they are too many for one change")
-        return quads
-
-    def _quads(self, source: Source, syntax: RdfFormat, may_warn: bool = False) -> list[Quad]:
-        with closing(self.read(source.path, syntax)) as statements:
-            quads = list(statements)
-        if not quads:
-            raise RdfError(f"it holds no statements, when read as {syntax.name}")
-        public = [as_public(quad) for quad in quads]
-        if may_warn and public != quads:
-            warning = "its graphs are merged into the public one. To keep their names, use /store"
-            self.report.warn(source.path, warning)
-        return skolemised(public, self.register.iris)
-
-    def _write(self, sources: list[Source], quads: list[Quad]) -> None:
-        before = self.register.view.position
-        self.register.write(", ".join(source.name for source in sources), quads, author=_AUTHOR)
-        if self.register.view.position == before:
-            self.report.unchanged += len(sources)
+    def _write(self, files: dict[Source, RdfFormat], may_warn: bool = False) -> None:
+        with ExitStack() as opened:
+            read = [opened.enter_context(closing(self.read(s.path, files[s]))) for s in files]
+            for (source, syntax), statements in zip(files.items(), read, strict=True):
+                if not statements:
+                    raise RdfError(f"it holds no statements, when read as {syntax.name}")
+                if may_warn and any(quad.graph_name != PUBLIC_GRAPH for quad in statements):
+                    self.report.warn(source.path, _MERGED)
+            before, count = self.view.position, sum(map(len, read))
+            contents = [_Contents(statements, self.iris) for statements in read]
+            reason = f"Ingest {', '.join(source.name for source in files)}"
+            if count > MOST_IN_MEMORY:
+                scratch = opened.enter_context(self.snapshots.scratch())
+                self.gate.add_in_parts(lambda: chain(*contents), _AUTHOR, reason, scratch)
+            else:
+                self.gate.apply(Change(added=[*chain(*contents)], author=_AUTHOR, reason=reason))
+        if self.view.position == before:
+            self.report.unchanged += len(files)
         else:
-            self.report.statements += len(set(quads))
-        for source in sources:
+            self.report.statements += count
+        for source in files:
             self.memory.remember(source.path, source.stamp, statements=True)

@@ -70,22 +70,16 @@ class DataFolder:
         most, view = self.settings.max_change_statements, self.view(audience)
         return Writer(author, view, self.gate, self.workers, self.snapshots, self.iris, most)
 
-    def read_rdf(
-        self, path: Path, syntax: RdfFormat, encoding: str | None = None, patiently: bool = True
-    ) -> Statements:
-        """A document that is to become one change."""
-        most = self.settings.max_change_statements
-        return Document(path, syntax, self.iris.base, most, encoding).read(self.workers, patiently)
+    def read_rdf(self, path: Path, syntax: RdfFormat) -> Statements:
+        return Document(path, syntax, self.iris.base).read(self.workers)
 
     def ingest(self, paths: Sequence[Path], report: Report, scheme: str = "auto") -> None:
-        register, most = (
-            Register(self.gate, self.view(), self.iris),
-            self.settings.max_change_statements,
-        )
+        gate, view, iris = self.gate, self.view(), self.iris
         workers = self.settings.ingest_workers or workers_for_all_cores()
         with self._one_ingest_at_a_time, closing(Memory(self.path / "sources.sqlite")) as memory:
-            rdf = StatementFiles(register, memory, report, self.read_rdf, most)
-            Ingest(register, self.vault, memory, report, rdf).run(paths, SCHEMES[scheme], workers)
+            rdf = StatementFiles(gate, view, self.snapshots, iris, memory, report, self.read_rdf)
+            ingest = Ingest(Register(gate, view, iris), self.vault, memory, report, rdf)
+            ingest.run(paths, SCHEMES[scheme], workers)
 
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)

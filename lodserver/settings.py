@@ -44,7 +44,7 @@ class Settings:
         default=64, metadata=_about("Megabytes in an editor's update, or in a document for /store.")
     )
     max_change_statements: int = field(
-        default=1_000_000, metadata=_about("Statements in one update or RDF document.")
+        default=500_000, metadata=_about("Statements in one update, or document for /store.")
     )
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import rdflib
 from pyoxigraph import NamedNode, Triple
+from pyshacl.errors import ReportableRuntimeError
 from pyshacl.pytypes import SHACLExecutor
 from pyshacl.shape import Shape
 from pyshacl.shapes_graph import ShapesGraph
@@ -108,8 +109,17 @@ class Validator:
                 focus[shape].append(to_rdflib(node))
         graph = rdflib.Graph(DataAsStore(data), bind_namespaces="none")
         for shape, batch in focus.items():
-            for _, result, statements in shape.validate(SHACLExecutor(), graph, focus=batch)[1]:
-                yield self._violation(result, statements)
+            yield from self._check_shape(shape, graph, batch)
+
+    def _check_shape(self, shape: Shape, graph: rdflib.Graph, nodes: list[Any]) -> list[Violation]:
+        try:
+            _, results = shape.validate(SHACLExecutor(), graph, focus=nodes)
+        except ReportableRuntimeError as error:  # such as a recursion that goes too deep
+            if len(nodes) > 1:
+                return [each for node in nodes for each in self._check_shape(shape, graph, [node])]
+            message = f"a shape cannot be applied to it: {error.message.splitlines()[0]}"
+            return [Violation(from_rdflib(nodes[0]), message)]
+        return [self._violation(result, statements) for _, result, statements in results]
 
     def _index(self, shape: Shape) -> bool:
         """Files a shape under each of its targets, and says whether it has any."""

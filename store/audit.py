@@ -12,11 +12,12 @@ from typing import TypeVar
 from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
 
 from ontology.entailment import axioms_in
+from ontology.iris import Iris
 from ontology.terms import Term
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS, is_ours
 from shapes.violations import Violation
 from store.canonical import canonical
-from store.change import PUBLIC_GRAPH, GraphName
+from store.change import PUBLIC_GRAPH, GraphName, in_graph
 from store.entries import Delta
 from store.graph import graphs_in
 from store.inference import with_entailments
@@ -63,26 +64,33 @@ def audit_batch(store: Store, rules: Rules, graph: GraphName, quads: list[Quad])
     ]
 
 
+def in_parts(read: Callable[[], Iterable[Quad]], iris: Iris) -> Callable[[], Iterator[set[Quad]]]:
+    """A way through public statements in canonical batches, which come out alike each time."""
+    salt = secrets.token_hex(16)
+    return lambda: (
+        canonical((in_graph(quad, PUBLIC_GRAPH) for quad in batch), iris, salt)
+        for batch in _batched(read(), _STATEMENTS_AT_ONCE)
+    )
+
+
 def audit_addition(
     draft: Store, rules: Rules, read: Callable[[], Iterable[Quad]]
 ) -> Iterator[Violation]:
     """What the gate would find if these statements were added. They are added to the draft."""
-    salt = secrets.token_hex(16)
+    parts = in_parts(read, rules.iris)
+    for part in parts():
+        draft.extend([*part, *rules.entailed_by(part)])
+    return audit_added(draft, rules, parts())
 
-    def batches() -> Iterator[tuple[set[Quad], list[Quad]]]:
-        for batch in _batched(read(), _STATEMENTS_AT_ONCE):
-            stated = canonical(batch, rules.iris, salt)
-            yield stated, [*stated, *rules.entailed_by(stated)]
 
-    for _, quads in batches():
-        draft.extend(quads)
+def audit_added(draft: Store, rules: Rules, parts: Iterable[set[Quad]]) -> Iterator[Violation]:
+    """What is wrong with a store that was valid until all these were added to it."""
     with closing(_Pending()) as pending:
-        for stated, quads in batches():
-            yield from rules.broken_by_statements(stated)
+        for part in parts:
+            yield from rules.broken_by_statements(part)
+            yield from dangling(Outcome(draft, PUBLIC_GRAPH), rules.iris, (q.triple for q in part))
+            quads = [*part, *rules.entailed_by(part)]
             triples = [quad.triple for quad in quads]
-            yield from dangling(
-                Outcome(draft, PUBLIC_GRAPH), rules.iris, [q.triple for q in stated]
-            )
             for graph in rules.graphs_relying_on(draft, Delta((), quads)):
                 pending.add(graph, rules.validator.affected(Outcome(draft, graph), triples))
         for graph, nodes in pending.batches():

@@ -2,21 +2,20 @@
 
 import secrets
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
 
-from ontology.blank_nodes import renamed, steady_names
+from ontology.blank_nodes import steady_names
 from ontology.iris import Iris, fingerprint
 from ontology.terms import MS, XSD, Term
 
 _SCRATCH = NamedNode("urn:lodserver:scratch")
 
 
-def skolemised(quads: Collection[Quad], iris: Iris) -> list[Quad]:
-    """Gives a document's blank nodes the same IRIs at every reading, so that none comes twice."""
-    names = {node: iris.node(name) for node, name in steady_names(quads).items()}
-    return [renamed(quad, names) for quad in quads]
+def names_for_blank_nodes(quads: Iterable[Quad], iris: Iris) -> dict[BlankNode, NamedNode]:
+    """The same IRIs at every reading of a document, so that nothing in it comes twice."""
+    return {node: iris.node(name) for node, name in steady_names(quads).items()}
 
 
 def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set[Quad]:
@@ -42,15 +41,14 @@ def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set
             typed[value] = _round_trip(scratch, value)
         return typed[value]
 
-    return {
-        Quad(
-            named(quad.subject) if isinstance(quad.subject, BlankNode) else quad.subject,
-            quad.predicate,
-            held_as(quad.predicate, quad.object),
-            quad.graph_name,
-        )
-        for quad in quads
-    }
+    def as_held(quad: Quad) -> Quad:
+        subject, given = quad.subject, quad.object
+        value = held_as(quad.predicate, given)
+        if isinstance(subject, BlankNode):
+            return Quad(named(subject), quad.predicate, value, quad.graph_name)
+        return quad if value == given else Quad(subject, quad.predicate, value, quad.graph_name)
+
+    return set(map(as_held, quads))
 
 
 def _composed(text: Literal) -> Literal:

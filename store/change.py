@@ -88,7 +88,7 @@ class TooLargeError(RefusedError):
     def past_statements(cls, limit: int) -> "TooLargeError":
         return cls(
             f"The change has more than {limit:,} statements, the limit in the setting "
-            "max_change_statements. Make it in parts."
+            "max_change_statements. Make it in parts, or use `lodserver ingest`."
         )
 
 

@@ -1,17 +1,20 @@
 """The only code that writes to the graph."""
 
 import threading
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
+from pathlib import Path
 
-from pyoxigraph import Quad
+from pyoxigraph import Quad, Store
 
 from ontology.entailment import axioms_in, derive_entailments
 from ontology.iris import Iris
 from ontology.vocabulary import read_turtle
 from shapes.schema import SchemaFiles, core_schema
 from shapes.violations import Violation
+from store.audit import audit_added, in_parts
 from store.canonical import canonical
 from store.change import (
     MOST_PUBLISHED_GRAPHS,
@@ -33,6 +36,8 @@ from store.rules import Rules
 from store.shelving import reshelved
 from store.view import View
 
+_MOST_VIOLATIONS = 1000
+
 
 class Gate:
     def __init__(self, graph: Graph, journal: Journal, iris: Iris, files: SchemaFiles) -> None:
@@ -50,8 +55,37 @@ class Gate:
         """
         with self._one_at_a_time:
             self._graph.catch_up()
-            self._commit(self._judge(change, audience), change.author, change.reason)
+            effects = self._judge(change, audience)
+            with self._journal.writing() as pen:
+                pen.append(effects, change.author, change.reason)
+            if effects:
+                self._graph.apply(self._journal.position, effects.delta)
             return self._graph.position
+
+    def add_in_parts(
+        self, read: Callable[[], Iterable[Quad]], author: str, reason: str, scratch: Path
+    ) -> None:
+        """Adds more to the public graph than memory would hold, still whole or not at all.
+
+        It is judged on a copy of the graph, and journalled as several entries in one transaction.
+        Readers then see those arrive one after another.
+        """
+        with self._one_at_a_time:
+            self._graph.catch_up()
+            self._graph.checkpoint(scratch / "draft")
+            draft, rules = Store(scratch / "draft"), self.rules
+            parts = in_parts(read, self._iris)
+            with self._journal.writing() as pen:
+                for part in parts():
+                    delta, restated = with_entailments(
+                        Delta((), part), draft, pen.is_restated, rules.entailments
+                    )
+                    pen.append(_effects(delta, restated, draft), author, reason)
+                    draft.extend(delta.added)
+                if found := list(islice(audit_added(draft, rules, parts()), _MOST_VIOLATIONS)):
+                    raise InvalidError(found)
+            del draft
+            self._graph.catch_up()
 
     def turn(self) -> AbstractContextManager[object]:
         """Keeps other writers waiting, for a change that is worked out from what is stored."""
@@ -79,8 +113,10 @@ class Gate:
             ):
                 raise InvalidError(violations)
             axioms = "".join(f"{each} .\n" for each in axioms_in(self.rules.schema.triples))
-            adopted = Adopted(self._files.fingerprint, axioms)
-            self._commit(self._effects(delta, restated), "lodserver", "A new ontology", adopted)
+            with self._journal.writing() as pen:
+                pen.adopt(Adopted(self._files.fingerprint, axioms))
+                pen.append(_effects(delta, restated, self._graph), "lodserver", "A new ontology")
+            self._graph.catch_up()
 
     @cached_property
     def rules(self) -> Rules:
@@ -99,18 +135,7 @@ class Gate:
         for graph, violations in self.rules.broken_by_change(self._graph, delta):
             visible = audience.may_see(graph)
             raise InvalidError(violations if visible else _discreet([*delta.removed, *delta.added]))
-        return self._effects(delta, restated)
-
-    def _effects(self, delta: Delta, restated: Delta) -> Effects:
-        shelving = reshelved(delta.removed, delta.added, self._graph.quads_for_pattern)
-        return Effects(delta, restated, list(shelving))
-
-    def _commit(
-        self, effects: Effects, author: str, reason: str, adopting: Adopted | None = None
-    ) -> None:
-        self._journal.append(effects, author, reason, adopting)
-        if effects:
-            self._graph.apply(self._journal.position, effects.delta)
+        return _effects(delta, restated, self._graph)
 
     def _check_graphs(self, change: Change, audience: Audience) -> None:
         for graph in {quad.graph_name for quad in chain(change.removed, change.added)}:
@@ -130,6 +155,12 @@ class Gate:
                     f"{resource} is at version {version}, not {expected}. "
                     "Read it again, and make the change to what it says now."
                 )
+
+
+def _effects(delta: Delta, restated: Delta, current: Graph | Store) -> Effects:
+    return Effects(
+        delta, restated, list(reshelved(delta.removed, delta.added, current.quads_for_pattern))
+    )
 
 
 def _discreet(changed: list[Quad]) -> list[Violation]:

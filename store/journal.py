@@ -3,6 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +17,8 @@ from store.entries import Delta, pack, unpack
 from store.migrations import bring_up_to_date
 from store.shelving import Members, Shelving, everything_shelved
 from store.tallies import Tallies, count_classes, count_predicates
+
+_IS_RESTATED = "SELECT 1 FROM restated WHERE quad = ?"
 
 
 @dataclass(frozen=True)
@@ -67,21 +70,11 @@ class Journal:
     def adopted(self) -> Adopted:
         return Adopted(*self._read("SELECT schema, axioms FROM site")[0])
 
-    def append(
-        self, effects: Effects, author: str, reason: str, adopting: Adopted | None = None
-    ) -> None:
-        """Commits an entry to disk, unless it is empty. For one thread at a time."""
-        time = datetime.now(UTC).isoformat(timespec="milliseconds")
+    @contextmanager
+    def writing(self) -> Iterator["Pen"]:
+        """What is written in the block is on disk after it, or none of it. One thread at a time."""
         with self._writer as sql:
-            if adopting:
-                sql.execute("UPDATE site SET schema = ?, axioms = ?", adopting)
-            if effects:
-                (position,) = sql.execute(
-                    "INSERT INTO entries (time, author, reason, removed, added) "
-                    "VALUES (?, ?, ?, ?, ?) RETURNING position",
-                    (time, author, reason, pack(effects.delta.removed), pack(effects.delta.added)),
-                ).fetchall()[0]
-                _update_indexes(sql, position, effects)
+            yield Pen(sql)
 
     def since(self, position: int) -> Iterator[tuple[int, Delta]]:
         """The entries after a position, oldest first."""
@@ -111,7 +104,7 @@ class Journal:
 
     def is_restated(self, quad: Quad) -> bool:
         """Whether someone stated this quad although it follows from others."""
-        return bool(self._read("SELECT 1 FROM restated WHERE quad = ?", str(quad)))
+        return bool(self._read(_IS_RESTATED, str(quad)))
 
     def _read(self, query: str, *values: str | int) -> list[Any]:
         with self._reading:
@@ -129,6 +122,31 @@ class Journal:
                 f"This site's IRIs begin with {minted_under}, but the setting base_url is {base}. "
                 f"Set it back, or move the site there with: lodserver rebase {base}"
             )
+
+
+class Pen:
+    """A transaction on the journal."""
+
+    def __init__(self, sql: sqlite3.Connection) -> None:
+        self._sql = sql
+
+    def append(self, effects: Effects, author: str, reason: str) -> None:
+        """Adds an entry, unless it would be empty."""
+        if effects:
+            time = datetime.now(UTC).isoformat(timespec="milliseconds")
+            (position,) = self._sql.execute(
+                "INSERT INTO entries (time, author, reason, removed, added) "
+                "VALUES (?, ?, ?, ?, ?) RETURNING position",
+                (time, author, reason, pack(effects.delta.removed), pack(effects.delta.added)),
+            ).fetchall()[0]
+            _update_indexes(self._sql, position, effects)
+
+    def adopt(self, schema: Adopted) -> None:
+        self._sql.execute("UPDATE site SET schema = ?, axioms = ?", schema)
+
+    def is_restated(self, quad: Quad) -> bool:
+        """As the journal's, but it sees the entries of this transaction."""
+        return bool(self._sql.execute(_IS_RESTATED, [str(quad)]).fetchall())
 
 
 def _update_indexes(sql: sqlite3.Connection, position: int, effects: Effects) -> None:

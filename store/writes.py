@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from pyoxigraph import Quad
 
+from ontology.blank_nodes import renamed
 from ontology.iris import Iris
-from store.canonical import canonical, skolemised
+from store.canonical import canonical, names_for_blank_nodes
 from store.change import Change, GraphName, TooLargeError
 from store.entries import Delta
 from store.gate import Gate
@@ -55,7 +56,8 @@ class Writer:
     def replace(self, graph: GraphName, quads: list[Quad]) -> None:
         """Makes a graph hold these statements, touching only the subjects that differ."""
         self._check_size(len(quads))
-        wanted = canonical(skolemised(quads, self.iris), self.iris)
+        names = names_for_blank_nodes(quads, self.iris)
+        wanted = canonical((renamed(quad, names) for quad in quads), self.iris)
         with self.gate.turn():
             kept: set[Quad] = set()
             removed: list[Quad] = []

@@ -71,6 +71,10 @@ class Statements:
 
     def __init__(self, n_quads: IO[bytes]) -> None:
         self._n_quads = n_quads
+        self._count = sum(1 for _ in n_quads)
+
+    def __len__(self) -> int:
+        return self._count
 
     def __iter__(self) -> Iterator[Quad]:
         self._n_quads.seek(0)

@@ -3,8 +3,8 @@
 import os
 import signal
 import threading
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -34,7 +34,8 @@ class Serving:
         self._console = Terminal()
         self.address = server.Address.free(host, port)
         self._is_up = threading.Event()
-        self._one_pause_at_a_time = threading.Lock()
+        self._commands_changed = threading.Condition()
+        self._commands_running = 0
         self._pause: _Pause | None = None
 
     def run(
@@ -54,9 +55,10 @@ class Serving:
         self, prepare: Callable[[DataFolder, Console], object] | None, title: str | None
     ) -> None:
         address, ending, self._pause = self.address, self._pause, None
+        self._folder = open_folder(self._data, address.url, title)
         with (
-            closing(open_folder(self._data, address.url, title)) as folder,
-            taking_commands(self._data, partial(self._command, folder)),
+            closing(self._folder) as folder,
+            taking_commands(self._data, self._command),
         ):
             commands.mention_new_schema(folder, self._console)
             if prepare:
@@ -79,15 +81,30 @@ class Serving:
         else:
             self._console.result(f"Serving at {self.address.url}\n".encode())
 
-    def _command(
-        self, folder: DataFolder, console: Console, name: str, arguments: dict[str, Any]
-    ) -> int:
+    def _command(self, console: Console, name: str, arguments: dict[str, Any]) -> int:
         if name != "rebase":
-            return commands.run(folder, console, name, arguments)
-        with self._one_pause_at_a_time:
+            with self._beside_others():
+                return commands.run(self._folder, console, name, arguments)
+        with self._commands_changed:
+            self._commands_changed.wait_for(lambda: not self._commands_running)
             self._is_up.wait()
-            console.say("The server pauses while the site is moved.")
-            self._pause = pause = _Pause(partial(rebase, self._data, console, **arguments), console)
-            os.kill(os.getpid(), signal.SIGTERM)
-            pause.is_over.wait()
+            # With the turn, no request is in the middle of a write when the folder closes.
+            with self._folder.gate.turn():
+                console.say("The server pauses while the site is moved.")
+                self._pause = pause = _Pause(
+                    partial(rebase, self._data, console, **arguments), console
+                )
+                os.kill(os.getpid(), signal.SIGTERM)
+                pause.is_over.wait()
             return pause.status
+
+    @contextmanager
+    def _beside_others(self) -> Iterator[None]:
+        with self._commands_changed:
+            self._commands_running += 1
+        try:
+            yield
+        finally:
+            with self._commands_changed:
+                self._commands_running -= 1
+                self._commands_changed.notify_all()

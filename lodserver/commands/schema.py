@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyoxigraph import Store
 
-from ingest.formats.rdf import SYNTAXES, Document, RdfError, syntax_of
+from ingest.formats.rdf import SYNTAXES, RdfError, syntax_of
 from ingest.statement_files import as_public
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
@@ -45,7 +45,7 @@ def _audit_file(
     if syntax is None:
         raise RdfError(f"its name must end in one of {', '.join(SYNTAXES)}")
     with (
-        closing(Document(path, syntax, folder.iris.base).read(folder.workers)) as statements,
+        closing(folder.read_rdf(path, syntax)) as statements,
         folder.snapshots.scratch() as scratch,
     ):
         draft = open_draft(snapshot, scratch / "draft")

@@ -13,7 +13,7 @@ from werkzeug.exceptions import BadRequest, NotFound, PreconditionFailed, Unsupp
 from werkzeug.formparser import FormDataParser
 from werkzeug.http import parse_options_header
 
-from ingest.formats.rdf import SYNTAXES, syntax_of
+from ingest.formats.rdf import SYNTAXES, Document, syntax_of
 from lodserver.formats import DATASET_FORMATS, GRAPH_FORMATS
 from lodserver.negotiation import negotiate
 from lodserver.routes.bodies import form_fields, upload
@@ -153,7 +153,9 @@ def _parsed(data: bytes, content_type: str, file_name: str) -> list[Quad]:
     folder = site().folder
     with folder.snapshots.scratch() as scratch:
         (scratch / "body").write_bytes(data)
-        statements = folder.read_rdf(scratch / "body", syntax, _encoding(options), patiently=False)
+        most = folder.settings.max_change_statements
+        document = Document(scratch / "body", syntax, folder.iris.base, most, _encoding(options))
+        statements = document.read(folder.workers, patiently=False)
     with closing(statements):
         return list(statements)
 

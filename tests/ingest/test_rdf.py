@@ -1,12 +1,16 @@
 import gzip
+import random
+from contextlib import closing
 
 import pytest
-from pyoxigraph import NamedNode, Quad, RdfFormat, serialize
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, serialize
 
 from ingest.formats.rdf import SYNTAXES
-from ontology.terms import RDFS
+from ingest.report import Report
+from lodserver.folder import DataFolder
+from ontology.terms import MS, RDFS
 from tests.mocks import watched_server
-from tests.samples import ARCHIVE, NOTE, change, quads, scan, turtle, write
+from tests.samples import ARCHIVE, BASE, NOTE, change, quads, scan, turtle, write
 
 RDF_XML = """<?xml version="1.0" encoding="{}"?>{}
 <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
@@ -124,6 +128,28 @@ def test_files_may_rely_on_each_other_and_on_the_scans_in_any_order(scans, inges
     bad = write(scans / "5.ttl", turtle(":c rdfs:seeAlso :nowhere ."))
     assert list(ingest().held) == [bad]
     assert len(select("SELECT ?s { ?s rdfs:seeAlso ?o }")) == 3
+
+
+def test_a_large_file_goes_in_by_parts_with_the_same_outcome(tmp_path, scans, monkeypatch):
+    statements = quads(WITH_BLANKS + NOTE + ":box a ms:Collection ." + ARCHIVE)
+    random.Random(2).shuffle(statements)
+    good = write(scans / "good.nq", serialize(statements, format=RdfFormat.N_QUADS))
+    bad = write(scans / "bad.nq", good.read_text() + f"<{BASE}id/p1> {MS.width} {Literal(1)} .")
+    monkeypatch.setattr("store.audit._STATEMENTS_AT_ONCE", 3)
+    outcomes = []
+    for most in (1000, 5):
+        monkeypatch.setattr("ingest.statement_files.MOST_IN_MEMORY", most)
+        with closing(DataFolder(tmp_path / str(most))) as folder:
+            view, report = folder.view(), Report()
+            folder.ingest([bad], report)
+            assert "too many values" in report.held[bad]
+            assert (folder.journal.position, set(view.triples())) == (0, set())
+            folder.ingest([good], report)
+            assert (view.position > 1) == (most == 5)
+            folder.gate.apply(change(remove=":box a ms:Box ."))
+            members = view.members(NamedNode(f"{BASE}id/box"))[:9]
+            outcomes.append((set(view.triples()), view.tallies.properties(), members))
+    assert outcomes[0] == outcomes[1]
 
 
 def test_named_graphs_are_merged_into_the_public_one_with_a_warning(scans, ingest, select):

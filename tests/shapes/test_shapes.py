@@ -103,3 +103,11 @@ def test_a_change_to_a_large_collection_reads_none_of_its_pages():
     assert Validator(core_schema().shapes.triples).check_change(outcome, triples(added)) == []
     assert "box" in read
     assert not any(name.startswith("page") for name in read)
+
+
+def test_data_that_pyshacl_cannot_judge_is_a_violation_and_not_a_crash():
+    shapes = quads(":S sh:targetClass :A ; sh:property [ sh:path :p ; sh:lessThan :q ] .")
+    added = quads(":fine a :A ; :p 1 ; :q 2 . :odd a :A ; :p 1 ; :q :link .")
+    outcome = Outcome(Store(), PUBLIC_GRAPH, Delta([], added))
+    (violation,) = Validator(triples(shapes)).check_change(outcome, triples(added))
+    assert violation.node.value.endswith("/odd")
