@@ -34,6 +34,16 @@ def as_public(quad: Quad) -> Quad:
     return Quad(*quad.triple) if isinstance(quad.graph_name, NamedNode) else quad
 
 
+def warnings_for(statements: Statements, syntax: RdfFormat) -> list[str]:
+    """A file that says nothing is most likely a failed export, and is refused."""
+    if not statements:
+        raise RdfError(
+            "; ".join([f"it holds no statements, when read as {syntax.name}", *statements.warnings])
+        )
+    has_graphs = syntax.supports_datasets and any(q.graph_name != PUBLIC_GRAPH for q in statements)
+    return statements.warnings + [_MERGED] * has_graphs
+
+
 class _Contents:
     """A file's statements as they will be stored. Only those with blank nodes are ever all held."""
 
@@ -95,10 +105,8 @@ class StatementFiles:
         with ExitStack() as opened:
             read = [opened.enter_context(closing(self.read(s.path, files[s]))) for s in files]
             for (source, syntax), statements in zip(files.items(), read, strict=True):
-                if not statements:
-                    raise RdfError(f"it holds no statements, when read as {syntax.name}")
-                if may_warn and any(quad.graph_name != PUBLIC_GRAPH for quad in statements):
-                    self.report.warn(source.path, _MERGED)
+                for warning in warnings_for(statements, syntax) if may_warn else ():
+                    self.report.warn(source.path, warning)
             before, count = self.view.position, sum(map(len, read))
             contents = [_Contents(statements, self.iris) for statements in read]
             reason = f"Ingest {', '.join(source.name for source in files)}"

@@ -88,12 +88,12 @@ class Accounts:
             "WHERE key = ?",
             role,
             None if password is None else _hashed(password),
-            _key(self._existing(name).name),
+            _key(self.existing(name).name),
         )
-        return self._existing(name)
+        return self.existing(name)
 
     def remove(self, name: str) -> None:
-        key = _key(self._existing(name).name)
+        key = _key(self.existing(name).name)
         self._run("UPDATE users SET role = NULL, password = NULL WHERE key = ?", key)
 
     def is_unused(self) -> bool:
@@ -117,7 +117,7 @@ class Accounts:
         """The token itself, which cannot be had again."""
         identifier, now = secrets.token_hex(5), datetime.now(UTC).isoformat(timespec="seconds")
         token = f"{TOKEN_PREFIX}{identifier}_{secrets.token_hex(24)}"
-        row = (identifier, _digest(token), _key(self._existing(name).name), label, now)
+        row = (identifier, _digest(token), _key(self.existing(name).name), label, now)
         self._run("INSERT INTO tokens VALUES (?, ?, ?, ?, ?)", *row)
         return token
 
@@ -125,7 +125,7 @@ class Accounts:
         rows = self._run(
             "SELECT id, name, created, label FROM tokens JOIN users ON user = key "
             "WHERE role NOTNULL AND key = coalesce(?, key) ORDER BY key, created",
-            name and _key(self._existing(name).name),
+            name and _key(self.existing(name).name),
         )
         return [Token(*row) for row in rows]
 
@@ -142,7 +142,7 @@ class Accounts:
         )
         return User(*rows[0]) if rows else None
 
-    def _existing(self, name: str) -> User:
+    def existing(self, name: str) -> User:
         if user := self.find(name):
             return user
         raise AccountError(f"There is no user {name}. `lodserver user list` shows who there is.")

@@ -46,7 +46,7 @@ def flask_app(folder: DataFolder) -> Flask:
     app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     routes = (home, resources, search, sparql, graph_store, schema, discovery, iiif)
-    for module in (*routes, credentials, template_tools, problems):
+    for module in (credentials, *routes, template_tools, problems):
         app.register_blueprint(module.blueprint)
     app.after_request(_common_headers)
     return app

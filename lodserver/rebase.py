@@ -37,10 +37,19 @@ def rebase(path: Path, console: Console, base: str) -> int:
             rewrite_journal(path / JOURNAL, move)
         set_base_url(settings, base)
         with closing(Journal(path / JOURNAL, base)) as journal:
+            _carry_over_schema(path, journal, move)
             Graph(path / GRAPH, journal).close()  # made again from the journal
     moved = f"Moved from {move.old}. " if move.old != base else ""
     print_line(console, f"{moved}The site's IRIs begin with {base}")
     return 0
+
+
+def _carry_over_schema(path: Path, journal: Journal, move: Move) -> None:
+    """The same files under a new base are no new schema."""
+    old, new = (SchemaFiles.of_site(path, base).fingerprint for base in (move.old, move.new))
+    if (adopted := journal.adopted).fingerprint == old:
+        with journal.writing() as pen:
+            pen.adopt(adopted._replace(fingerprint=new))
 
 
 def _check_schema_files(path: Path, move: Move) -> None:

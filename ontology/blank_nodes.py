@@ -7,18 +7,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from pyoxigraph import BlankNode, NamedNode, Quad
 
 
-def steady_names(quads: Iterable[Quad]) -> dict[BlankNode, str]:
+def steady_names(quads: Iterable[Quad], base: str = "") -> dict[BlankNode, str]:
     """A name for each blank node, made from all that is said in its cluster of blank nodes.
 
-    So reading a file again gives the same names, even after its other statements have changed.
+    So reading a file again gives the same names, even after its other statements or its base
+    have changed.
     """
     names: dict[BlankNode, str] = {}
     twins: Counter[str] = Counter()
     for cluster in _clusters(quads):
-        cluster.sort(key=lambda quad: _written(quad, {}))
+        cluster.sort(key=lambda quad: _written(quad, {}, base))
         nodes = dict.fromkeys(node for quad in cluster for node in _blanks(quad))
         numbers = {node: number for number, node in enumerate(nodes)}
-        digest = _digest("\n".join(sorted(_written(quad, numbers) for quad in cluster)))
+        digest = _digest("\n".join(sorted(_written(quad, numbers, base) for quad in cluster)))
         twins[digest] += 1
         names |= {node: _digest(f"{digest} {twins[digest]} {numbers[node]}") for node in nodes}
     return names
@@ -54,9 +55,12 @@ def _blanks(quad: Quad) -> list[BlankNode]:
     return [term for term in (quad.subject, quad.object) if isinstance(term, BlankNode)]
 
 
-def _written(quad: Quad, numbers: Mapping[BlankNode, int]) -> str:
+def _written(quad: Quad, numbers: Mapping[BlankNode, int], base: str) -> str:
     terms = (quad.subject, quad.predicate, quad.object, quad.graph_name)
-    return " ".join(f"_{numbers.get(t, '')}" if isinstance(t, BlankNode) else str(t) for t in terms)
+    return " ".join(
+        f"_{numbers.get(t, '')}" if isinstance(t, BlankNode) else str(t).removeprefix(f"<{base}")
+        for t in terms
+    )
 
 
 def _digest(text: str) -> str:

@@ -24,6 +24,9 @@ class Iris:
         """What stands for a blank node."""
         return self.thing(f"node-{name}")
 
+    def was_blank(self, iri: NamedNode) -> bool:
+        return bool(re.fullmatch("id/node-[0-9a-f]{20}", self.path(iri) or ""))
+
     def image_service(self, identifier: str) -> NamedNode:
         return NamedNode(f"{self.base}iiif/3/{identifier}")
 

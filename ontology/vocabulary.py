@@ -26,8 +26,10 @@ ONTOLOGY_FILE = Path(__file__).with_name("ontology.ttl")
 CLASS_KINDS = (OWL.Class, RDFS.Class)
 PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty, RDF.Property)
 
-# Our namespace, and the ways in which it is mistyped.
-_MEANT_AS_OURS = re.compile(r"https?://(?:www\.)?w3id\.org/lodserver/ontology[#/]+(.+)", re.I)
+# Our namespace, and the ways in which it is mistyped or left unexpanded.
+_MEANT_AS_OURS = re.compile(
+    r"https?://(?:www\.)?w3id\.org/lodserver/ontology[#/]+(.+)|ms:([a-z]+)", re.I
+)
 _LONGEST_NAME = 60
 
 
@@ -55,14 +57,21 @@ class Vocabulary:
             if isinstance(term, NamedNode) and set(kinds) & set(properties.get(RDF.type, ()))
         ]
 
-    def meant_by(self, term: NamedNode) -> NamedNode | None:
-        """The nearest real term, if this one looks like ours and does not exist."""
-        attempt = _MEANT_AS_OURS.match(term.value)
-        if not attempt or RDF.type in self.about(term):
+    def meant_by(self, term: NamedNode, base: str | None = None) -> NamedNode | None:
+        """The nearest real term, if this one looks like ours or the site's own and is not."""
+        if attempt := _MEANT_AS_OURS.fullmatch(term.value):
+            namespace, name = PREFIXES["ms"], attempt[1] or attempt[2]
+        elif base and term.value.startswith((f"{base}ontology#", f"{base}#")):
+            namespace, name = f"{base}ontology#", term.value.partition("#")[2]
+        else:
             return None
-        real = filter(is_ours, self.terms(*CLASS_KINDS, *PROPERTY_KINDS))
-        names = tuple(each.value.removeprefix(PREFIXES["ms"]) for each in real)
-        return NamedNode(PREFIXES["ms"] + nearest(attempt[1], names))
+        if RDF.type in self.about(term) or not name:
+            return None
+        real = (each.value for each in self.terms(*CLASS_KINDS, *PROPERTY_KINDS))
+        names = tuple(iri.removeprefix(namespace) for iri in real if iri.startswith(namespace))
+        if not names or (term.value == f"{base}#{name}" and name not in names):
+            return None
+        return NamedNode(namespace + nearest(name, names))
 
     def members(self, head: Term | None) -> list[Term]:
         """The items of an RDF list."""

@@ -1,7 +1,8 @@
 """Finds what is wrong with a schema itself: in its shapes, its ontology, or between the two."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import rdflib
 from pyoxigraph import NamedNode
@@ -19,12 +20,16 @@ from shapes.schema import Schema
 from shapes.violations import show
 
 _KEYWORDS = ("and", "class", "in", "not", "or")  # which rdflib cannot list as attributes
-_SHACL_NAMES = (*_KEYWORDS, *(str(term).removeprefix(PREFIXES["sh"]) for term in dir(rdflib.SH)))
+_SHACL = {PREFIXES["sh"]: (*_KEYWORDS, *(str(term).partition("#")[2] for term in dir(rdflib.SH)))}
+_STANDARD = {
+    str(namespace): tuple(str(term).partition("#")[2] for term in dir(namespace))
+    for namespace in (rdflib.RDF, rdflib.RDFS, rdflib.OWL, rdflib.XSD, rdflib.SKOS)
+}
 _BEYOND_CORE = (SH.sparql, SH.rule, SH.target, SH.js, SH.expression, SH.parameter, SH.entailment)
 
 
 def faults_in(schema: Schema) -> list[str]:
-    faults = unenforceable(schema)
+    faults = [*unenforceable(schema), *_misspellings(schema, partial(_meant_in, _STANDARD))]
     for term, reason in (
         *impossible_terms(schema.vocabulary),
         *unlabelled_terms(schema.vocabulary),
@@ -35,19 +40,30 @@ def faults_in(schema: Schema) -> list[str]:
 
 def unenforceable(schema: Schema) -> list[str]:
     """The faults that would make the gate fail, or quietly let through what a shape forbids."""
-    faults = [*_misspellings(schema), *_beyond_core(schema), *_bad_patterns(schema)]
+    faults = [*_misspellings(schema, schema.vocabulary.meant_by)]
+    faults += [
+        *_misspellings(schema, partial(_meant_in, _SHACL)),
+        *_beyond_core(schema),
+        *_bad_patterns(schema),
+    ]
     return list(dict.fromkeys(faults or _ill_formed(schema)))
 
 
-def _misspellings(schema: Schema) -> Iterator[str]:
+def _misspellings(
+    schema: Schema, meant_by: Callable[[NamedNode], NamedNode | None]
+) -> Iterator[str]:
     for triple in schema.triples:
-        for term in (each for each in triple if isinstance(each, NamedNode)):
-            meant, name = schema.vocabulary.meant_by(term), term.value.removeprefix(PREFIXES["sh"])
-            if name != term.value and name and name not in _SHACL_NAMES:
-                meant = NamedNode(PREFIXES["sh"] + nearest(name, _SHACL_NAMES))
-            if meant:
+        for term in triple:
+            if isinstance(term, NamedNode) and (meant := meant_by(term)):
                 owner = schema.name_of(triple.subject)
                 yield f"{owner} uses {show(term)}, which is no term. Did you mean {show(meant)}?"
+
+
+def _meant_in(namespaces: dict[str, tuple[str, ...]], term: NamedNode) -> NamedNode | None:
+    namespace, mark, name = term.value.partition("#")
+    names = namespaces.get(namespace + mark)
+    is_wrong = name[:1].isalpha() and name not in (names or ())
+    return NamedNode(f"{namespace}#{nearest(name, names)}") if names and is_wrong else None
 
 
 def _beyond_core(schema: Schema) -> Iterator[str]:

@@ -17,10 +17,12 @@ from rdflib.term import Node
 
 from ontology.rdflib_terms import from_rdflib, rdflib_graph, to_rdflib
 from ontology.terms import RDF, RDFS, Term
+from ontology.vocabulary import Vocabulary
 from shapes.data import Data, DataAsStore
 from shapes.dependencies import Dependencies
 from shapes.hierarchy import Hierarchy, classes_above, classes_below
 from shapes.violations import Violation, show
+from shapes.wording import Wording, as_text
 
 _NODES_AT_ONCE = 2000
 _REPORTED = (SH.sourceConstraintComponent, SH.sourceShape, SH.resultSeverity)
@@ -32,6 +34,7 @@ _WORDING: dict[Node, tuple[Node, str]] = {
     SH.DatatypeConstraintComponent: (SH.datatype, "must be a valid {}"),
     SH.NodeKindConstraintComponent: (SH.nodeKind, "must be of the kind {}"),
     SH.MinInclusiveConstraintComponent: (SH.minInclusive, "must be at least {}"),
+    SH.MaxInclusiveConstraintComponent: (SH.maxInclusive, "must be at most {}"),
     SH.MinLengthConstraintComponent: (SH.minLength, "is too short: its least length is {}"),
     SH.PatternConstraintComponent: (SH.pattern, "must match the pattern {}"),
 }
@@ -58,6 +61,8 @@ class Validator:
     """Judges data to which entailments have been added. It is for one thread at a time."""
 
     def __init__(self, shapes: Iterable[Triple], ontology: Iterable[Triple] = ()) -> None:
+        shapes = list(shapes)
+        self._wording = Wording(Vocabulary(shapes))
         self._graph = _RememberingGraph(rdflib_graph(shapes))
         self._hierarchy = Hierarchy(ontology)
         self._for_node: dict[Term, list[Shape]] = defaultdict(list)
@@ -165,8 +170,11 @@ class Validator:
         shape, component = said[SH.sourceShape], said[SH.sourceConstraintComponent]
         if own := list(self._graph.objects(shape, SH.message)):
             return str(min(own, key=lambda text: (getattr(text, "language", "") != "en", text)))
+        rule = self._wording.rule_of(from_rdflib(shape))
+        # A plain path is shown beside the message, and any other has to be in it.
+        about = f"{as_text(rule.about)}: " if len(rule.about) > 1 else ""
         if component in _WORDING:
             parameter, wording = _WORDING[component]
             values = self._graph.objects(shape, parameter)
-            return wording.format(" and ".join(show(from_rdflib(value)) for value in values))
-        return str(said.get(SH.resultMessage, f"breaks {show(from_rdflib(component))}"))
+            return about + wording.format(" and ".join(show(from_rdflib(v)) for v in values))
+        return f"{about}breaks the rule “{as_text(rule.demand)}”"

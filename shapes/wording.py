@@ -102,9 +102,12 @@ class Wording:
         own = [] if SH.path in self._shapes.about(shape) else self._demand(shape, 0, False)
         rules = [Rule(["the thing itself"], own, self._note(shape))] if own else []
         for each in self.properties(shape):
-            path = self._path(self._shapes.value(each, SH.path), 0)
-            rules.append(Rule(path, self._demand(each, 0), self._note(each)))
+            rules.append(self.rule_of(each))
         return rules
+
+    def rule_of(self, shape: Term) -> Rule:
+        path = self._shapes.value(shape, SH.path)
+        return Rule(self._path(path, 0) if path else [], self._demand(shape, 0), self._note(shape))
 
     def _is_on(self, shape: Term) -> bool:
         return self._shapes.value(shape, SH.deactivated) != Literal(True)

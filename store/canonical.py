@@ -6,16 +6,15 @@ from collections.abc import Iterable
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
 
+from ontology import literals
 from ontology.blank_nodes import steady_names
 from ontology.iris import Iris, fingerprint
 from ontology.terms import MS, XSD, Term
 
-_SCRATCH = NamedNode("urn:lodserver:scratch")
-
 
 def names_for_blank_nodes(quads: Iterable[Quad], iris: Iris) -> dict[BlankNode, NamedNode]:
     """The same IRIs at every reading of a document, so that nothing in it comes twice."""
-    return {node: iris.node(name) for node, name in steady_names(quads).items()}
+    return {node: iris.node(name) for node, name in steady_names(quads, iris.base).items()}
 
 
 def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set[Quad]:
@@ -30,7 +29,7 @@ def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set
     def named(node: BlankNode) -> NamedNode:
         return iris.node(fingerprint(f"{salt} {node}", 20))
 
-    def held_as(predicate: NamedNode, value: Term) -> Term:
+    def value_as_held(predicate: NamedNode, value: Term) -> Term:
         if isinstance(value, BlankNode):
             return named(value)
         if not isinstance(value, Literal):
@@ -38,26 +37,20 @@ def canonical(quads: Iterable[Quad], iris: Iris, salt: str | None = None) -> set
         if value.language or value.datatype == XSD.string:
             return _composed(value) if predicate == MS.text else value
         if value not in typed:
-            typed[value] = _round_trip(scratch, value)
+            typed[value] = literals.as_held(scratch, value)
         return typed[value]
 
-    def as_held(quad: Quad) -> Quad:
+    def quad_as_held(quad: Quad) -> Quad:
         subject, given = quad.subject, quad.object
-        value = held_as(quad.predicate, given)
+        value = value_as_held(quad.predicate, given)
         if isinstance(subject, BlankNode):
             return Quad(named(subject), quad.predicate, value, quad.graph_name)
         return quad if value == given else Quad(subject, quad.predicate, value, quad.graph_name)
 
-    return set(map(as_held, quads))
+    return set(map(quad_as_held, quads))
 
 
 def _composed(text: Literal) -> Literal:
     if unicodedata.is_normalized("NFC", text.value):
         return text
     return Literal(unicodedata.normalize("NFC", text.value), language=text.language)
-
-
-def _round_trip(scratch: Store, value: Literal) -> Term:
-    subject = BlankNode()
-    scratch.add(Quad(subject, _SCRATCH, value))
-    return next(scratch.quads_for_pattern(subject, None, None)).object

@@ -12,6 +12,7 @@ from pyoxigraph import Quad, Store
 from ontology.entailment import axioms_in, derive_entailments
 from ontology.iris import Iris
 from ontology.vocabulary import read_turtle
+from shapes.as_stored import as_stored
 from shapes.schema import SchemaFiles, core_schema
 from shapes.violations import Violation
 from store.audit import audit_added, in_parts
@@ -112,7 +113,9 @@ class Gate:
                 self._graph, delta
             ):
                 raise InvalidError(violations)
-            axioms = "".join(f"{each} .\n" for each in axioms_in(self.rules.schema.triples))
+            axioms = "".join(
+                f"{each} .\n" for each in as_stored(axioms_in(self.rules.schema.triples))
+            )
             with self._journal.writing() as pen:
                 pen.adopt(Adopted(self._files.fingerprint, axioms))
                 pen.append(_effects(delta, restated, self._graph), "lodserver", "A new ontology")
@@ -134,7 +137,7 @@ class Gate:
         )
         for graph, violations in self.rules.broken_by_change(self._graph, delta):
             visible = audience.may_see(graph)
-            raise InvalidError(violations if visible else _discreet([*delta.removed, *delta.added]))
+            raise InvalidError(violations if visible else _discreet(violations, delta))
         return _effects(delta, restated, self._graph)
 
     def _check_graphs(self, change: Change, audience: Audience) -> None:
@@ -163,7 +166,9 @@ def _effects(delta: Delta, restated: Delta, current: Graph | Store) -> Effects:
     )
 
 
-def _discreet(changed: list[Quad]) -> list[Violation]:
-    """Stands in for violations in a graph that the author may not see."""
+def _discreet(violations: list[Violation], delta: Delta) -> list[Violation]:
+    """Stands in for violations in a graph that the author may not see, naming only their nodes."""
+    changed = {quad.subject for quad in chain(delta.removed, delta.added)}
+    involved = changed.intersection(t for each in violations for t in (each.node, each.value))
     message = "someone's private work relies on what this change would alter"
-    return [Violation(changed[0].subject, message)]
+    return [Violation(node, message) for node in involved or [min(changed, key=str)]]

@@ -36,7 +36,7 @@ def unservable(quads: Iterable[Quad]) -> Iterator[Violation]:
             yield Violation(quad.subject, message, predicate)
 
 
-def misspelt(quads: Iterable[Quad], vocabulary: Vocabulary) -> Iterator[Violation]:
+def misspelt(quads: Iterable[Quad], vocabulary: Vocabulary, iris: Iris) -> Iterator[Violation]:
     """The first use of each term that looks like one of ours, and is not."""
     uses: dict[Term, Quad] = {}
     for quad in quads:
@@ -44,7 +44,7 @@ def misspelt(quads: Iterable[Quad], vocabulary: Vocabulary) -> Iterator[Violatio
         for term in (quad.subject, quad.predicate, getattr(value, "datatype", value)):
             uses.setdefault(term, quad)
     for term, quad in uses.items():
-        if isinstance(term, NamedNode) and (meant := vocabulary.meant_by(term)):
+        if isinstance(term, NamedNode) and (meant := vocabulary.meant_by(term, iris.base)):
             message = (
                 f"uses {show(term)}, which is not in the ontology. Did you mean {show(meant)}?"
             )
@@ -57,7 +57,9 @@ def dangling(
     """Links to IRIs of this site that would name nothing."""
 
     def is_missing(node: Term) -> bool:
-        return isinstance(node, NamedNode) and iris.is_minted(node) and not outcome.properties(node)
+        if not isinstance(node, NamedNode) or iris.was_blank(node):  # which may be all unsaid
+            return False
+        return iris.is_minted(node) and not outcome.properties(node)
 
     links = [triple for triple in added if is_missing(triple.object)]
     for node in filter(is_missing, {triple.subject for triple in removed}):

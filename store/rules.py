@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode, Quad, Store
 
 from ontology.entailment import Entailments, derive_entailments
 from ontology.iris import Iris
+from shapes.as_stored import as_stored
 from shapes.schema import Schema
 from shapes.violations import Violation
 from store.change import PUBLIC_GRAPH, GraphName
@@ -30,14 +31,14 @@ class Rules:
 
     @cached_property
     def entailments(self) -> Entailments:
-        return derive_entailments(self.schema.vocabulary.triples)
+        return derive_entailments(as_stored(self.schema.vocabulary.triples))
 
     @cached_property
     def validator(self) -> "Validator":
         # pySHACL is slow to import, and a command that only reads never needs it.
         from shapes.validator import Validator
 
-        return Validator(self.schema.shapes.triples, self.schema.vocabulary.triples)
+        return Validator(as_stored(self.schema.shapes.triples), self.schema.vocabulary.triples)
 
     def entailed_by(self, quads: Iterable[Quad]) -> Iterator[Quad]:
         for quad in quads:
@@ -46,7 +47,7 @@ class Rules:
 
     def broken_by_statements(self, quads: Collection[Quad]) -> list[Violation]:
         """What is wrong with them in any company."""
-        return [*unservable(quads), *misspelt(quads, self.schema.vocabulary)]
+        return [*unservable(quads), *misspelt(quads, self.schema.vocabulary, self.iris)]
 
     def broken_by_change(
         self, current: Graph | Store, delta: Delta

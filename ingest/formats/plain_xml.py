@@ -11,6 +11,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 from ingest.errors import HeldError
 
+NO_LANGUAGE = "x-none"
+"""Stands for xml:lang="", which that parser refuses."""
+
 
 def plain_xml(pieces: Iterable[str]) -> Iterator[str]:
     """
@@ -20,6 +23,8 @@ def plain_xml(pieces: Iterable[str]) -> Iterator[str]:
     written: list[str] = []
 
     def start(name: str, attributes: dict[str, str]) -> None:
+        if attributes.get("xml:lang") == "":
+            attributes["xml:lang"] = NO_LANGUAGE
         written.append(f"<{name}{''.join(f' {k}={quoteattr(v)}' for k, v in attributes.items())}>")
 
     parser = expat.ParserCreate()

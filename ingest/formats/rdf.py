@@ -14,14 +14,14 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import IO, Any, ClassVar
 
-from pyoxigraph import BlankNode, Quad, RdfFormat, Triple, parse, serialize
+from pyoxigraph import BlankNode, Literal, Quad, RdfFormat, Triple, parse, serialize
 
 from ingest.errors import HeldError
-from ingest.formats.plain_xml import plain_xml
+from ingest.formats.json_ld import losses, with_every_key_defined
+from ingest.formats.plain_xml import NO_LANGUAGE, plain_xml
 from ingest.formats.xml import possible_encodings
 from store.change import RefusedError, TooLargeError
 from store.sparql.errors import BusyError, QueryError
@@ -71,7 +71,13 @@ class Statements:
 
     def __init__(self, n_quads: IO[bytes]) -> None:
         self._n_quads = n_quads
-        self._count = sum(1 for _ in n_quads)
+        self._count = 0
+        self.warnings: list[str] = []
+        for line in n_quads:
+            if line.startswith(b"#"):
+                self.warnings.append(json.loads(line[1:]))
+            else:
+                self._count += 1
 
     def __len__(self) -> int:
         return self._count
@@ -112,21 +118,31 @@ class Document:
 
     def run(self, snapshot: Path, output: Any) -> None:
         try:
-            with io.TextIOWrapper(self._opened(), self._encoding(), newline="") as text:
-                pieces = chain(
-                    [text.read(1024).lstrip("\ufeff")], iter(partial(text.read, _BLOCK), "")
-                )
-                source: Any = _Utf8(
-                    plain_xml(pieces) if self.syntax == RdfFormat.RDF_XML else pieces
-                )
-                quads = parse(source, self.syntax, base_iri=self.base, rename_blank_nodes=True)
-                serialize(self._checked(quads), output, RdfFormat.N_QUADS)
+            encoding = self._encoding()
+            pieces = self._text(encoding)
+            is_xml = self.syntax == RdfFormat.RDF_XML
+            quads = self._parsed(plain_xml(pieces) if is_xml else pieces)
+            serialize(self._checked(quads), output, RdfFormat.N_QUADS)
+            if self.syntax == RdfFormat.JSON_LD:
+                marked = self._parsed(with_every_key_defined(self._text(encoding)), lenient=True)
+                output.write("".join(f"#{json.dumps(each)}\n" for each in losses(marked)).encode())
         except HeldError as error:
             raise RdfError(str(error)) from None
         except SyntaxError as error:
             raise RdfError(self._explained(error)) from None
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise RdfError(f"it is a damaged gzip file: {error}") from None
+
+    def _text(self, encoding: str) -> Iterator[str]:
+        with io.TextIOWrapper(self._opened(), encoding, newline="") as text:
+            yield text.read(1024).lstrip("\ufeff")
+            yield from iter(partial(text.read, _BLOCK), "")
+
+    def _parsed(self, pieces: Iterator[str], lenient: bool = False) -> Iterator[Quad]:
+        source: Any = _Utf8(pieces)
+        return parse(
+            source, self.syntax, base_iri=self.base, rename_blank_nodes=True, lenient=lenient
+        )
 
     def _opened(self) -> Any:
         with self.path.open("rb") as file:
@@ -170,7 +186,7 @@ class Document:
                 size += len(str(quad))
                 if max(count, size // _BYTES_A_STATEMENT) > self.most_statements:
                     raise TooLargeError.past_statements(self.most_statements)
-            yield Quad(*quad.triple) if isinstance(quad.graph_name, BlankNode) else quad
+            yield _plain(quad)
 
     def _explained(self, error: SyntaxError) -> str:
         if "remote context" in error.msg.lower():
@@ -178,6 +194,13 @@ class Document:
                 "its @context is an address, and nothing is fetched. Put the context in its place"
             )
         return f"it is not valid {self.syntax.name}: {error.msg[:500]}"
+
+
+def _plain(quad: Quad) -> Quad:
+    value, graph = quad.object, quad.graph_name
+    if isinstance(value, Literal) and value.language == NO_LANGUAGE:
+        quad = Quad(quad.subject, quad.predicate, Literal(value.value), graph)
+    return Quad(*quad.triple) if isinstance(graph, BlankNode) else quad
 
 
 def _unpickled(path: Path, media_type: str, *more: Any) -> Document:

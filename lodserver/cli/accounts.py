@@ -56,7 +56,7 @@ def set_user(name: str, role: str | None, password_stdin: bool, data: Path) -> N
 @_name
 @data_option
 def remove_user(name: str, data: Path) -> None:
-    """Close an account and end its tokens. Its work stays."""
+    """Close an account, and delete its tokens and private graph. Its public work stays."""
     run(data, "remove_user", name=name)
 
 

@@ -21,7 +21,7 @@ class _SpokenReport(Report):
 
     def hold(self, path: Path, cause: str) -> None:
         super().hold(path, cause)
-        self._console.say(f"Held {path}: {cause}.")
+        self._console.say(f"Held {path}: {cause.removesuffix('.')}.")
 
     def warn(self, path: Path, warning: str) -> None:
         self._console.say(f"Warning for {path}: {warning}.")

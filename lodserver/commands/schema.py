@@ -8,12 +8,12 @@ from pathlib import Path
 from pyoxigraph import Store
 
 from ingest.formats.rdf import SYNTAXES, RdfError, syntax_of
-from ingest.statement_files import as_public
+from ingest.statement_files import as_public, warnings_for
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
 from ontology.terms import shorten
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS
-from shapes.schema import Schema, SchemaError, SchemaFiles, turtle_files
+from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles, turtle_files
 from shapes.versions import differences, in_place
 from shapes.violations import Violation, show
 from store.audit import audit_addition, audit_store, newly_invalid
@@ -29,7 +29,9 @@ def validate(folder: DataFolder, console: Console, file: str | None) -> int:
             faults = _print_all(console, audit_store(Store.read_only(str(snapshot)), rules))
         else:
             try:
-                faults = _print_all(console, _audit_file(folder, rules, snapshot, Path(file)))
+                faults = _print_all(
+                    console, _audit_file(folder, console, rules, snapshot, Path(file))
+                )
             except RdfError as error:
                 raise RefusedError(f"{file} cannot be added: {error}.") from None
     verdict = f"has {counted(faults, 'violation')}" if faults else "is valid"
@@ -38,7 +40,7 @@ def validate(folder: DataFolder, console: Console, file: str | None) -> int:
 
 
 def _audit_file(
-    folder: DataFolder, rules: Rules, snapshot: Path, path: Path
+    folder: DataFolder, console: Console, rules: Rules, snapshot: Path, path: Path
 ) -> Iterator[Violation]:
     with path.open("rb") as file:
         syntax = syntax_of(path.name, file.read(1024), is_meant_as_rdf=True)
@@ -48,6 +50,8 @@ def _audit_file(
         closing(folder.read_rdf(path, syntax)) as statements,
         folder.snapshots.scratch() as scratch,
     ):
+        for warning in warnings_for(statements, syntax):
+            console.say(f"Warning for {path}: {warning}.")
         draft = open_draft(snapshot, scratch / "draft")
         yield from audit_addition(draft, rules, lambda: map(as_public, statements))
         del draft  # closes it before its folder goes
@@ -61,6 +65,9 @@ def check_schema(data: Path, base: str, paths: Sequence[Path], console: Console)
     # A file that is given stands in for its namesake, of which it is most likely a draft.
     files = [path for path in in_force if path.name not in given]
     files += [path for each in paths for path in _files_in(each)]
+    for path in (each for name in SITE_FOLDERS for each in (data / name).rglob("[!.]*")):
+        if path.is_file() and path not in in_force:
+            console.say(f"Warning for {path}: it is not read, since only .ttl files are.")
     checked = SchemaFiles(files, base)
     faults = _print_all(console, _with_prefixes(faults_in(checked.schema), checked))
     verdict = f"have {counted(faults, 'fault')}" if faults else "are sound"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from flask import Blueprint, Response, render_template, request
 from pyoxigraph import NamedNode
 from werkzeug.exceptions import NotFound
+from werkzeug.urls import iri_to_uri
 
 from lodserver.dataset import DUMP_PATH, VOID_PATH, void
 from lodserver.formats import HTML, N_TRIPLES, write_graph
@@ -68,9 +69,9 @@ def sitemap(part: int | None = None) -> Response:
     start = ((part or 1) - 1) * PLACES_IN_A_SITEMAP
     fronts = () if start else ("", "ontology", "shapes", VOID_PATH)
     places = [
-        (public_address(iri.removeprefix(iris.base)), changed)
+        (iri_to_uri(public_address(iri.removeprefix(iris.base))), changed)
         for iri, changed in view.shelved(slice(start, start + PLACES_IN_A_SITEMAP))
-        if iris.is_minted(NamedNode(iri))
+        if iri.startswith(iris.base) and "#" not in iri
     ]
     return _sitemap("urlset", "url", [*((public_address(path), None) for path in fronts), *places])
 

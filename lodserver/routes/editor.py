@@ -9,10 +9,10 @@ from werkzeug.exceptions import NotFound
 
 from lodserver.formats import GRAPH_FORMATS, RESULT_FORMATS
 from lodserver.problems import status_of
-from lodserver.routes.context import audience, root_path, site
+from lodserver.routes.context import archive, audience, root_path, site
 from ontology.terms import PREFIXES
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS
-from queries.gallery import examples
+from queries.gallery import examples_for
 from store.sparql.errors import QueryError
 from store.sparql.outline import Dataset
 
@@ -21,11 +21,12 @@ _ROWS_SHOWN = 500
 
 def editor_page(query: str | None, dataset: Dataset) -> Response:
     """A query that is given has been run, for the plain form. YASGUI then finds it in the cache."""
+    examples = examples_for(archive())
     example = request.args.get("example") if query is None else None
     if example:
-        if example not in examples():
+        if example not in examples:
             raise NotFound(f"There is no example {example}. They are listed at /sparql.")
-        query = examples()[example].query
+        query = examples[example].query
     outcome: dict[str, Any] = {}
     try:
         outcome = {} if query is None else _table(query, dataset)
@@ -33,8 +34,8 @@ def editor_page(query: str | None, dataset: Dataset) -> Response:
         outcome = {"error": error}
     page = render_template(
         "sparql.html",
-        query=next(iter(examples().values())).query if query is None else query,
-        examples=examples(),
+        query=next(iter(examples.values())).query if query is None else query,
+        examples=examples,
         setup=_setup(dataset) | {"opening": None if query is None else example or "Query"},
         most=_ROWS_SHOWN,
         **outcome,

@@ -13,7 +13,7 @@ from werkzeug.exceptions import BadRequest, NotFound, PreconditionFailed, Unsupp
 from werkzeug.formparser import FormDataParser
 from werkzeug.http import parse_options_header
 
-from ingest.formats.rdf import SYNTAXES, Document, syntax_of
+from ingest.formats.rdf import SYNTAXES, Document, RdfError, syntax_of
 from lodserver.formats import DATASET_FORMATS, GRAPH_FORMATS
 from lodserver.negotiation import negotiate
 from lodserver.routes.bodies import form_fields, upload
@@ -41,6 +41,11 @@ def graph_store(name: str | None = None) -> Response:
     if not audience().may_see(graph):
         raise ForbiddenError(f"The graph {graph} is not yours.")
     quads = [] if request.method == "DELETE" else [_placed(quad, graph) for quad in _statements()]
+    if request.method == "PUT" and graph == PUBLIC_GRAPH and not quads:
+        raise BadRequest(
+            "The document holds no statements, and would leave the archive empty. "
+            "If that is what you want, use DELETE."
+        )
     with _as_last_read(author, graph) as existed:
         if request.method == "DELETE" and not existed:
             raise _absent(graph)
@@ -157,6 +162,8 @@ def _parsed(data: bytes, content_type: str, file_name: str) -> list[Quad]:
         document = Document(scratch / "body", syntax, folder.iris.base, most, _encoding(options))
         statements = document.read(folder.workers, patiently=False)
     with closing(statements):
+        if statements.warnings and not statements:
+            raise RdfError(f"it holds no statements; {statements.warnings[0]}")
         return list(statements)
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from urllib.parse import quote, unquote
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode, Triple
 from werkzeug.exceptions import Gone, NotFound
 
@@ -20,7 +20,19 @@ blueprint = Blueprint("resources", __name__)
 @blueprint.get("/id/<path:name>", defaults={"space": "id"})
 @blueprint.get("/annotations/<path:name>", defaults={"space": "annotations"})
 def resource(space: str, name: str) -> Response:
-    path = _path(space, name)
+    return _answer(_path(f"{space}/{name}"))
+
+
+@blueprint.before_app_request
+def _any_other_iri() -> Response | None:
+    """An editor may describe an IRI anywhere under the base, and it answers if no route does."""
+    if isinstance(request.routing_exception, NotFound) and request.method in ("GET", "HEAD"):
+        with suppress(NotFound):
+            return _answer(_path(request.path.lstrip("/")))
+    return None
+
+
+def _answer(path: str) -> Response:
     stem, _, suffix = path.rpartition(".")
     if suffix in {offer.name for offer in OFFERS} and not archive().view.describes(_iri(path)):
         return dereference(stem, suffix)
@@ -51,9 +63,9 @@ def dereference(path: str, suffix: str | None) -> Response:
     return response
 
 
-def _path(space: str, name: str) -> str:
+def _path(decoded: str) -> str:
     """Undoes the server's decoding, so that whatever was asked for makes a valid IRI."""
-    return space + "/" + quote(name, safe="/!$&'()*+,;=:@")
+    return quote(decoded, safe="/!$&'()*+,;=:@")
 
 
 def _iri(path: str) -> NamedNode:

@@ -54,6 +54,14 @@ function keepLinksOnSite(editor: HTMLElement, places: Setup["places"]): void {
   }).observe(editor, { childList: true, subtree: true });
 }
 
+/** The endpoint knows our prefixes undeclared, and the editor would mark them as errors. */
+function declaring(query: string, prefixes: Setup["prefixes"]): string {
+  const named = (pattern: RegExp) => [...query.matchAll(pattern)].map((match) => match[1]);
+  const [used, declared] = [named(/([\w-]+):\w/g), named(/PREFIX\s+([\w-]+):/gi)];
+  const missing = Object.keys(prefixes).filter((p) => used.includes(p) && !declared.includes(p));
+  return missing.map((name) => `PREFIX ${name}: <${prefixes[name]}>\n`).join("") + query;
+}
+
 function run(yasgui: Yasgui, name: string, query: string, setup: Setup): void {
   const { defaultGraphs, namedGraphs } = setup;
   const fresh = Yasgui.Tab.getDefaults(yasgui);
@@ -94,7 +102,7 @@ function start(editor: HTMLElement): void {
     autoAddOnInit: !setup.opening,
     yasr: { ...Yasgui.defaults.yasr, prefixes: setup.prefixes },
   });
-  if (setup.opening) run(yasgui, setup.opening, query, setup);
+  if (setup.opening) run(yasgui, setup.opening, declaring(query, setup.prefixes), setup);
   for (const link of document.querySelectorAll<HTMLElement>("[data-example]")) {
     link.addEventListener("click", (event) => {
       event.preventDefault();

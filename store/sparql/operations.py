@@ -13,8 +13,8 @@ from lark import Lark, Tree, UnexpectedInput
 from pyoxigraph import Store
 
 from ontology.terms import PREFIXES
-from store.sparql.errors import ServiceRefusedError, misread, syntax_error
-from store.sparql.outline import Dataset
+from store.sparql.errors import QueryError, ServiceRefusedError, misread, syntax_error
+from store.sparql.outline import Dataset, QueryOutline
 
 DEFAULT, NAMED, ALL = "DEFAULT", "NAMED", "ALL"  # never an IRI, which has a colon
 
@@ -66,6 +66,10 @@ def read_operations(request: str, base: str) -> list[Operation]:
     try:
         steps = _parser().parse(request).children
     except UnexpectedInput as error:
+        if QueryOutline(request).form:
+            raise QueryError(
+                "That is a query, and not an update. Send it as the parameter query."
+            ) from None
         raise misread("update", error.line, error.column) from None
     reader = _Reader(request, base)
     return [operation for step in steps for operation in reader.read(step)]

@@ -55,6 +55,12 @@ def test_every_syntax_gives_the_same_graph_and_nothing_comes_twice(folder, scans
         ("a.rdf", "@prefix a: <urn:> .\n" + LINE),
         ("a.rdf", rdf_xml(encoding="ISO-8859-1").encode("latin-1")),
         ("a.xml", rdf_xml(encoding="UTF-16").encode("utf-16")),
+        (
+            "a.rdf",
+            rdf_xml()
+            .replace("rdf:about", 'xml:lang="fr" rdf:about')
+            .replace("<rdf:value", '<rdf:value xml:lang=""'),
+        ),
         ("a.owl", "\n" + rdf_xml().replace("\n", "\r\n")),
         (
             "a.rdf",
@@ -79,6 +85,9 @@ BAD_FILES = {
     "cut gzip": ("a.nt.gz", gzip.compress(LINE.encode())[:-9], "damaged gzip"),
     "another encoding": ("a.ttl", ("\n" + LINE).encode("latin-1"), "line 2 has the byte 0xE9"),
     "empty": ("a.jsonld", '{"title": "no context"}', "no statements"),
+    "a bad IRI": ("a.jsonld", '[{"@id": "id/a", "a:p": 1}, {"@id": "id/b c", "a:p": 1}]', "b c>"),
+    "a bad language": ("a.jsonld", '{"a:p": [1, {"@value": "x", "@language": "fr_FR"}]}', "fr_"),
+    "no prefix": ("a.jsonld", '{"@type": "ms:Box"}', "Did you mean ms:Box?"),
     "invalid": ("a.ttl", turtle(":b a ms:Box ." + LINE), "rdfs:label is missing"),
     "misspelt": ("a.ttl", turtle(":b a ms:Sufrace ."), "Did you mean ms:Surface?"),
     "private": ("a.nq", "<a:s> <a:p> <a:o> <urn:lodserver:user:x> .", "private graph"),
@@ -150,6 +159,18 @@ def test_a_large_file_goes_in_by_parts_with_the_same_outcome(tmp_path, scans, mo
             members = view.members(NamedNode(f"{BASE}id/box"))[:9]
             outcomes.append((set(view.triples()), view.tallies.properties(), members))
     assert outcomes[0] == outcomes[1]
+
+
+def test_keys_that_json_ld_leaves_out_are_named(scans, ingest):
+    write(
+        scans / "a.jsonld", '{"@context": {"x": null}, "@graph": [{"a:p": 1, "x": 2, "title": 3}]}'
+    )
+    report = ingest()
+    assert (report.statements, report.warnings[0][1].endswith("left out: title")) == (1, True)
+
+
+def test_a_blank_node_of_which_nothing_is_said_is_no_dangling_link(scans, ingest):
+    assert ingest(write(scans / "a.ttl", "<urn:s> <urn:p> [] .")).statements == 1
 
 
 def test_named_graphs_are_merged_into_the_public_one_with_a_warning(scans, ingest, select):

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from tests.running import lodserver, serving
+from tests.running import editing, lodserver, serving
 
 INSERT = {"update": "INSERT DATA { <a:s> <a:p> 1 }"}
 PASSWORD = "un été à Genève"
@@ -88,3 +88,15 @@ def test_the_demo_says_how_to_sign_in_and_guessing_is_slowed():
 
 def test_a_proxys_own_sign_in_does_not_stop_readers(site):
     assert site.request("GET", "", auth=("staff", "for the proxy")).status_code == 200
+
+
+def test_a_removed_users_private_work_no_longer_bars_changes(tmp_path):
+    with editing(tmp_path) as site:
+        private = "GRAPH <urn:lodserver:user:other> { :b rdfs:seeAlso :z }"
+        site.other.update(f"INSERT DATA {{ :a rdfs:label 1 . :z rdfs:label 1 {private} }}")
+        (violation,) = site.update("DROP ALL").json()["violations"]
+        assert violation["node"] == f"{site.url}id/z"
+        assert (
+            "1 private statement" in lodserver("user", "remove", "other", "--data", tmp_path).stdout
+        )
+        assert site.update("DROP ALL").status_code == 204

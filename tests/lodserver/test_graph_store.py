@@ -90,6 +90,8 @@ def test_an_ordinary_body_gives_what_a_clean_one_does(editor, body, content_type
     ("path", "body", "content_type", "status", "words"),
     [
         ("store?default", "<a:s> <a:p>", "text/turtle", 400, "not valid Turtle"),
+        ("store?default", "", "text/turtle", 400, "use DELETE"),
+        ("store?graph=urn:g", '{"title": "b"}', "application/ld+json", 400, "left out: title"),
         ("store?default", "", "image/png", 415, "text/turtle"),
         ("store?default", "", "text/turtle; charset=rot13", 415, "charset"),
         ("store?default", "x", "multipart/form-data; boundary=b", 400, "form"),

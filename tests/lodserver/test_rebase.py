@@ -26,7 +26,8 @@ def test_a_running_site_moves_and_goes_on_serving(scans, tmp_path):
     write(tmp_path / "data" / "ontology" / "a.ttl", turtle(OWN_CLASS))
     with running.editing(tmp_path / "data") as site:
         scan(scans / "p1.jpg")
-        run("ingest", scans)
+        blanks = write(tmp_path / "a.ttl", turtle(":a dcterms:creator [ foaf:made :a ] ."))
+        run("ingest", scans, blanks)
         private = f"GRAPH <urn:lodserver:user:editor> {{ {NOTE} }}"
         published = "GRAPH <store/g> { :r a <ontology#Roll> ; rdfs:label 1 }"
         assert site.update(f"INSERT DATA {{ {ARCHIVE} {private} {published} }}").ok
@@ -47,7 +48,7 @@ def test_a_running_site_moves_and_goes_on_serving(scans, tmp_path):
         (service,) = site.column("SELECT ?s { ?photo ms:imageService ?s }")
         assert site.get(service.removeprefix(NEW) + "/info.json").json()["id"] == service
         assert "# and its comment" in settings.read_text()
-        assert "Already in: 1 file" in run("ingest", scans).stdout
+        assert "Already in: 2 files" in run("ingest", scans, blanks).stdout
         assert run("validate").returncode == 0
         site.update("DELETE WHERE { GRAPH ?g { :r a <ontology#Roll> } }")
         assert site.column("SELECT ?c { GRAPH ?g { <id/r> a ?c } }") == []

@@ -1,11 +1,15 @@
 """A site's own classes and shapes, and the commands for them."""
 
+from contextlib import closing
+
 import pytest
 import rdflib
 from lxml import html
 
+from lodserver.folder import DataFolder
+from store.change import InvalidError
 from tests.running import editing, lodserver
-from tests.samples import ARCHIVE, CHARTERS, turtle, write
+from tests.samples import ARCHIVE, CHARTERS, change, turtle, write
 
 EX = "PREFIX ex: <https://example.org/terms#> "
 DEED = ":deed a ex:Charter ; rdfs:label 'Deed' ; ex:seals 1 ."
@@ -30,6 +34,8 @@ def test_they_are_enforced_and_documented_like_ours(tmp_path, run):
             (":a a ex:Charter ; rdfs:label 'a'", "seals> is missing"),
             (":a a ex:Charter ; ex:seals 1", "rdfs:label is missing"),
             (":a a <ontology#Roll>", "rdfs:label is missing"),
+            (":a a <ontology#Rol>", "ontology#Roll>?"),
+            (":a a <#Roll>", "ontology#Roll>?"),
         ):
             assert missing in site.update(f"{EX} INSERT DATA {{ {statements} }}").json()["detail"]
         assert site.update(f"{EX} INSERT DATA {{ {DEED} }}").status_code == 204
@@ -57,6 +63,23 @@ def test_they_are_enforced_and_documented_like_ours(tmp_path, run):
 
         write(tmp_path / "data" / "ontology" / "more.ttl", "")
         assert "Restart the server" in run("query", "ASK {}")[1]
+
+
+def test_shapes_are_read_in_the_terms_that_values_are_stored_in(tmp_path):
+    shapes = """ex:S sh:targetSubjectsOf ex:n, ex:k ;
+        sh:property [ sh:path ex:n ; sh:datatype xsd:positiveInteger ; sh:minInclusive -5 ],
+            [ sh:path ex:k ; sh:or ( [ sh:in ( "01"^^xsd:byte ) ] [ sh:datatype xsd:gYear ] ) ],
+            [ sh:path [ sh:inversePath ex:k ] ; sh:maxCount 0 ] ."""
+    write(tmp_path / "shapes" / "a.ttl", turtle(shapes))
+    with closing(DataFolder(tmp_path)) as folder:
+        assert folder.gate.apply(change(':a ex:n "5"^^xsd:positiveInteger ; ex:k "01"^^xsd:byte .'))
+        for statement, words in (
+            (":a ex:n 0 .", "must be at least"),
+            (":a ex:k 2 .", "breaks the rule “either one of 1 or a year”"),
+            (":b ex:k :a .", "#k>, backwards: has too many values"),
+        ):
+            with pytest.raises(InvalidError, match=words):
+                folder.gate.apply(change(statement))
 
 
 def test_the_reference_in_one_file_links_only_to_itself(site):

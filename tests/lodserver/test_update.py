@@ -1,4 +1,5 @@
 import random
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -107,7 +108,7 @@ def test_a_refusal_is_a_problem_document_or_a_validation_report(archive):
         ("INSERT DATA { ?s :b :c }", 400, "syntax error"),
         ("DELETE DATA { [] :b :c }", 400, "blank node"),
         ("INSERT DATA { :a :b <<( :a :b :c )>> }", 400, "RDF 1.1"),
-        ("SELECT * {}", 400, "syntax error"),
+        ("SELECT * {}", 400, "That is a query"),
         ("INSERT {} WHERE " + "{" * 50_000 + "}" * 50_000, 400, "nested too deeply"),
         (f"INSERT DATA {{ GRAPH {THEIRS} {{ :a :b 1 }} }}", 403, "may not write"),
         (f"COPY {THEIRS} TO DEFAULT", 403, "not yours"),
@@ -145,6 +146,14 @@ def test_blank_nodes_get_iris_that_can_be_looked_up(editor):
     )
     nodes = editor.column("SELECT DISTINCT ?s { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }")
     assert [editor.stranger.get(node, "text/html").status_code for node in nodes] == [200] * 4
+
+
+def test_any_iri_under_the_base_that_is_described_answers(editor):
+    editor.update("INSERT DATA { <boîte/9> a ms:Box ; rdfs:label 'Nine' }")
+    (address,) = re.findall("<loc>([^<]*9)</loc>", editor.get("sitemap.xml").text)
+    assert address.isascii()
+    assert ["Nine" in editor.get(address + suffix).text for suffix in ("", ".ttl")] == [True] * 2
+    assert editor.get("boîte/8").status_code == 404
 
 
 def test_each_user_sees_their_own_graph_and_nobody_elses(editor):

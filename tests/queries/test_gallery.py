@@ -1,6 +1,7 @@
 """Each example gives the answer that can be read off the demo's pages."""
 
 import pytest
+from lxml import html
 
 from queries.gallery import examples
 
@@ -15,7 +16,7 @@ ANSWERS = {
     "page-text": (11, ("1", "De la lettre et du son")),
     "contents": (7, ("Ms. fr. 9901/1",)),
     "spellings": (2, ("letter", "3")),
-    "context": (3, ("Generated samples / Letters / letter 2", "speak of snow. Search for neige,")),
+    "context": (2, (F1, "De la lettre et du son", "On croit tenir la langue quand on tient")),
     "untranscribed": (1, ("Ms. fr. 9901/2, f. 1",)),
     "unphotographed": (1, (UNPHOTOGRAPHED,)),
     "extent": (4, ("Ms. fr. 9901/1", "4")),
@@ -59,3 +60,9 @@ def test_the_boxes_as_dublin_core(demo):
         f'<{demo.url}id/ms_fr_09901> <http://purl.org/dc/terms/identifier> "Ms. fr. 9901" .'
         in lines
     )
+
+
+@pytest.mark.parametrize("name", ["page-text", "contents"])
+def test_on_another_site_the_examples_name_its_own_shelfmarks(site, name):
+    page = html.fromstring(site.get("sparql", "text/html", example=name).text)
+    assert site.rows(page.findtext(".//textarea"))

@@ -38,6 +38,7 @@ UNSOUND = {
     "ex:Charter rdfs:subClassOf ms:Photo .": "Charter> is inconsistent",
     "ex:p a owl:ObjectProperty ; rdfs:label 'p' ; rdfs:domain ms:Box, ms:Zone .": "#p> is incons",
     "ex:seals a owl:ObjectProperty .": "both an object property and a datatype property",
+    "ex:Charter rdfs:subclassOf ms:Box .": "Did you mean rdfs:subClassOf?",
     "ex:Roll a owl:Class .": "Roll> has no rdfs:label",
     "ms:Roll a owl:Class ; rdfs:label 'Roll'@en .": "no rdfs:label in the language fr",
     "ex:S sh:targetClass ex:Chartre .": "does not declare as a class",
