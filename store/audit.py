@@ -27,6 +27,7 @@ from store.rules import Rules
 from store.snapshots import open_draft
 
 _STATEMENTS_AT_ONCE = 10_000
+_PARTS_BETWEEN_FLUSHES = 10
 _NODES_AT_ONCE = 2000
 _Item = TypeVar("_Item")
 
@@ -73,12 +74,20 @@ def in_parts(read: Callable[[], Iterable[Quad]], iris: Iris) -> Callable[[], Ite
     )
 
 
+def flushing(draft: Store, parts: Iterable[set[Quad]]) -> Iterator[set[Quad]]:
+    """Left to itself, a store that is being loaded keeps up to a gigabyte in memory."""
+    for number, part in enumerate(parts, start=1):
+        yield part
+        if number % _PARTS_BETWEEN_FLUSHES == 0:
+            draft.flush()
+
+
 def audit_addition(
     draft: Store, rules: Rules, read: Callable[[], Iterable[Quad]]
 ) -> Iterator[Violation]:
     """What the gate would find if these statements were added. They are added to the draft."""
     parts = in_parts(read, rules.iris)
-    for part in parts():
+    for part in flushing(draft, parts()):
         draft.extend([*part, *rules.entailed_by(part)])
     return audit_added(draft, rules, parts())
 

@@ -15,7 +15,7 @@ from ontology.vocabulary import read_turtle
 from shapes.as_stored import as_stored
 from shapes.schema import SchemaFiles, core_schema
 from shapes.violations import Violation
-from store.audit import audit_added, in_parts
+from store.audit import audit_added, flushing, in_parts
 from store.canonical import canonical
 from store.change import (
     MOST_PUBLISHED_GRAPHS,
@@ -77,7 +77,7 @@ class Gate:
             draft, rules = Store(scratch / "draft"), self.rules
             parts = in_parts(read, self._iris)
             with self._journal.writing() as pen:
-                for part in parts():
+                for part in flushing(draft, parts()):
                     delta, restated = with_entailments(
                         Delta((), part), draft, pen.is_restated, rules.entailments
                     )
