@@ -4,7 +4,7 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -59,6 +59,14 @@ class DataFolder:
     @property
     def schema(self) -> Schema:
         return self.schema_files.schema
+
+    @property
+    def is_behind_its_files(self) -> bool:
+        """Whether the site's Turtle files have changed since they were read."""
+        with suppress(SchemaError):
+            on_disk = SchemaFiles.of_site(self.path, self.iris.base)
+            return on_disk.fingerprint != self.schema_files.fingerprint
+        return True
 
     def view(self, audience: Audience = PUBLIC) -> View:
         return View(self._graph, self.journal, audience)

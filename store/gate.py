@@ -99,23 +99,16 @@ class Gate:
         newer than its data, and the site must open for that data to be mended.
         """
         with self._one_at_a_time:
+            graph, journal, rules = self._graph, self._journal, self.rules
             delta = restated = NO_CHANGE
-            if self._journal.position:
-                until_now = derive_entailments(read_turtle(self._journal.adopted.axioms.encode()))
+            if journal.position:
+                until_now = derive_entailments(read_turtle(journal.adopted.axioms.encode()))
                 delta, restated = with_entailments(
-                    NO_CHANGE,
-                    self._graph,
-                    self._journal.is_restated,
-                    self.rules.entailments,
-                    until_now,
+                    NO_CHANGE, graph, journal.is_restated, rules.entailments, until_now
                 )
-            for _, violations in Rules(core_schema(), self._iris).broken_by_change(
-                self._graph, delta
-            ):
+            for _, violations in Rules(core_schema(), self._iris).broken_by_change(graph, delta):
                 raise InvalidError(violations)
-            axioms = "".join(
-                f"{each} .\n" for each in as_stored(axioms_in(self.rules.schema.triples))
-            )
+            axioms = "".join(f"{each} .\n" for each in as_stored(axioms_in(rules.schema.triples)))
             with self._journal.writing() as pen:
                 pen.adopt(Adopted(self._files.fingerprint, axioms))
                 pen.append(_effects(delta, restated, self._graph), "lodserver", "A new ontology")

@@ -44,10 +44,10 @@ class Serving:
         """Returns on Ctrl-C or SIGTERM."""
         self._serve(prepare, title)
         while pause := self._pause:
-            try:
-                pause.status = pause.work()
-            except SiteError as error:
-                with suppress(OSError):
+            with suppress(ConnectionError):  # whoever asked for it may have left
+                try:
+                    pause.status = pause.work()
+                except SiteError as error:
                     pause.console.say(f"Error: {error}")
             self._serve(None, title)
 
@@ -85,6 +85,9 @@ class Serving:
         if name != "rebase":
             with self._beside_others():
                 return commands.run(self._folder, console, name, arguments)
+        if self._folder.is_behind_its_files:  # the server might not come back
+            console.say("Error: The site's Turtle files have changed. Restart the server first.")
+            return 1
         with self._commands_changed:
             self._commands_changed.wait_for(lambda: not self._commands_running)
             self._is_up.wait()

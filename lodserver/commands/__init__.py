@@ -12,7 +12,7 @@ from lodserver.commands import accounts, archive, schema
 from lodserver.console import Console
 from lodserver.folder import DataFolder
 from queries.search import SearchError
-from shapes.schema import SchemaError, SchemaFiles
+from shapes.schema import SchemaError
 from store.change import RefusedError
 from store.sparql.errors import QueryError
 
@@ -24,8 +24,7 @@ def run(folder: DataFolder, console: Console, name: str, arguments: dict[str, An
     try:
         if name != "validate":
             mention_new_schema(folder, console)
-        on_disk = SchemaFiles.of_site(folder.path, folder.iris.base)
-        if on_disk.fingerprint != folder.schema_files.fingerprint:
+        if folder.is_behind_its_files:
             console.say("The site's Turtle files have changed. Restart the server to enforce them.")
         return COMMANDS[name](folder, console, **arguments)
     except (AccountError, QueryError, RefusedError, SchemaError, SearchError) as error:

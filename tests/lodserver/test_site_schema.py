@@ -63,6 +63,7 @@ def test_they_are_enforced_and_documented_like_ours(tmp_path, run):
 
         write(tmp_path / "data" / "ontology" / "more.ttl", "")
         assert "Restart the server" in run("query", "ASK {}")[1]
+        assert run("rebase", "https://example.org/")[0] == 1
 
 
 def test_shapes_are_read_in_the_terms_that_values_are_stored_in(tmp_path):
