@@ -12,6 +12,7 @@ from ingest.errors import HeldError
 from ingest.workers import Workers
 from lodserver.folder import DataFolder
 from ontology.terms import DCTERMS
+from store.audit import audit_store
 from tests.running import COMMAND, environment, lodserver
 from tests.samples import alto, scan, write
 
@@ -23,7 +24,7 @@ def contents(data):
     """All that the folder says, but for the times; and it must be valid, with its files whole."""
     with closing(DataFolder(data)) as folder:
         with folder.snapshots.current() as snapshot:
-            assert list(folder.gate.audit(Store.read_only(str(snapshot)))) == []
+            assert list(audit_store(Store.read_only(str(snapshot)), folder.gate.rules)) == []
         for row in folder.view().select("SELECT * { ?photo ms:imageService ?s ; ms:blake3 ?sum }"):
             assert folder.vault.pyramid(row["s"].value.rpartition("/")[2]).exists()
             assert folder.vault.original(row["sum"].value).exists()
