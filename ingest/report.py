@@ -12,6 +12,8 @@ class Report:
     """Lines added or read afresh."""
     statements: int = 0
     """Statements in the RDF files that went in."""
+    concepts: int = 0
+    """Concepts in the tables that went in."""
     unchanged: int = 0
     """Files that were in already."""
     ignored: int = 0

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from ingest.concept_schemes import SchemeImport
 from ingest.entering import Entering, rival_warning
 from ingest.errors import HeldError, NameTakenError
+from ingest.formats.concept_table import read_table
 from ingest.jobs import Job, Prepared, prepare
 from ingest.memory import Memory
 from ingest.places import Place
@@ -13,7 +15,7 @@ from ingest.plan import Page, plan
 from ingest.register import Register
 from ingest.report import Report
 from ingest.schemes import Scheme
-from ingest.sources import Source, find_sources
+from ingest.sources import Source, find_sources, unreadable
 from ingest.statement_files import StatementFiles
 from ingest.survey import Survey, survey
 from ingest.workers import Workers
@@ -41,7 +43,31 @@ class Ingest:
             pages = plan(found, scheme, self._is_known, self._report)
             tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
             self._enter_all(tasks, workers.map(prepare, (job for _, job in tasks)))
+        for table in found.tables:
+            self._enter_table(table, is_named=table.path in named)
         self._rdf.enter(found.statements, named)  # last, since they may speak of the pages
+
+    def _enter_table(self, source: Source, is_named: bool) -> None:
+        # A folder is offered again at every start, and must not undo what editors have done.
+        if not is_named and self._memory.recall(source.path, source.stamp):
+            self._report.unchanged += 1
+            return
+        try:
+            table = read_table(source.path)
+            for warning in table.warnings:
+                self._report.warn(source.path, warning)
+            before = self._register.view.position
+            scheme = SchemeImport(self._register, source.stem)
+            self._register.write(source.name, *scheme.changes_for(table))
+        except (HeldError, OSError) as error:
+            cause = unreadable(error) if isinstance(error, OSError) else str(error)
+            self._report.hold(source.path, cause)
+            return
+        if self._register.view.position == before:
+            self._report.unchanged += 1
+        else:
+            self._report.concepts += len(table.concepts)
+        self._memory.remember(source.path, source.stamp, concepts=True)
 
     def _enter_all(
         self, tasks: list[tuple[Page, Job]], results: Iterable[Prepared | HeldError]

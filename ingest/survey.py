@@ -8,6 +8,7 @@ from pathlib import Path
 from pyoxigraph import RdfFormat
 
 from ingest.errors import HeldError
+from ingest.formats.concept_table import TABLE_EXTENSIONS, is_plainly_skos
 from ingest.formats.rdf import syntax_of
 from ingest.jobs import TextFacts, glance
 from ingest.memory import Memory
@@ -20,7 +21,7 @@ _SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png"}
 _XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml"}
 _OTHER_IMAGES = {".jp2", ".jpx", ".j2k", ".pdf", ".webp", ".gif", ".bmp", ".heic", ".avif", ".dng"}
 _PAGE_TEXT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(?:alto|PcGts)\b", re.IGNORECASE)
-_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, text in ALTO or PAGE, and RDF"
+_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, text in ALTO or PAGE, RDF, and concepts in CSV"
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Survey:
     scans: list[Source] = field(default_factory=list)
     texts: dict[Source, TextFacts] = field(default_factory=dict)
     statements: dict[Source, RdfFormat] = field(default_factory=dict)
+    tables: list[Source] = field(default_factory=list)
 
 
 def survey(
@@ -43,7 +45,9 @@ def survey(
             if isinstance(kind, RdfFormat):
                 found.statements[source] = kind
             else:
-                {"scan": found.scans, "xml": xml, None: other}[kind].append(source)
+                {"scan": found.scans, "xml": xml, "table": found.tables, None: other}[kind].append(
+                    source
+                )
         except HeldError as error:
             report.hold(source.path, str(error))
     for source, facts in _glance_at(xml, memory, workers).items():
@@ -93,6 +97,9 @@ def _kind(path: Path, is_named: bool) -> str | RdfFormat | None:
         return syntax
     if extension in _XML_EXTENSIONS or _PAGE_TEXT.match(start.replace(b"\0", b"")):
         return "xml"
+    # Among scans, a table with a column called "label" is more likely a list of the scans.
+    if extension in TABLE_EXTENSIONS and (is_named or is_plainly_skos(start)):
+        return "table"
     if extension in _SCAN_EXTENSIONS:
         raise HeldError("it is not a TIFF, JPEG or PNG image" if start else "the file is empty")
     return None

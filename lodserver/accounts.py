@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import unicodedata
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from store.change import Audience, graph_of_user
 
 TOKEN_PREFIX = "lod_"
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 1024
+SESSION = timedelta(days=14)
 _NAME = re.compile(r"\w[\w.-]{0,63}")
 _SCHEMA = """
     PRAGMA synchronous = FULL;
@@ -33,6 +34,12 @@ _SCHEMA = """
         user TEXT NOT NULL REFERENCES users,
         label TEXT NOT NULL,
         created TEXT NOT NULL
+    );
+    CREATE TABLE IF NOT EXISTS sessions (
+        hash TEXT PRIMARY KEY,
+        user TEXT NOT NULL REFERENCES users,
+        password TEXT NOT NULL,  -- the hash that was signed in with: a new one ends the session
+        expires TEXT NOT NULL
     );
 """
 
@@ -139,6 +146,26 @@ class Accounts:
             "SELECT name, role FROM tokens JOIN users ON user = key "
             "WHERE hash = ? AND role NOTNULL",
             _digest(token),
+        )
+        return User(*rows[0]) if rows else None
+
+    def open_session(self, user: User) -> str:
+        """The secret that a browser keeps while it is signed in."""
+        secret, now = secrets.token_urlsafe(32), datetime.now(UTC)
+        self._run("DELETE FROM sessions WHERE expires < ?", now.isoformat())
+        row = (_digest(secret), _key(user.name), self.password_hash(user))
+        self._run("INSERT INTO sessions VALUES (?, ?, ?, ?)", *row, (now + SESSION).isoformat())
+        return secret
+
+    def close_session(self, secret: str) -> None:
+        self._run("DELETE FROM sessions WHERE hash = ?", _digest(secret))
+
+    def signed_in_with(self, secret: str) -> User | None:
+        rows = self._run(
+            "SELECT name, role FROM sessions JOIN users USING (password) "
+            "WHERE hash = ? AND user = key AND expires > ?",
+            _digest(secret),
+            datetime.now(UTC).isoformat(),
         )
         return User(*rows[0]) if rows else None
 

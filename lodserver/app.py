@@ -9,6 +9,8 @@ from lodserver.folder import DataFolder
 from lodserver.mounting import mounted
 from lodserver.passwords import Passwords
 from lodserver.routes import (
+    concept_editing,
+    concepts,
     context,
     credentials,
     discovery,
@@ -18,6 +20,7 @@ from lodserver.routes import (
     resources,
     schema,
     search,
+    signing_in,
     sparql,
     template_tools,
 )
@@ -45,8 +48,9 @@ def flask_app(folder: DataFolder) -> Flask:
     longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
     app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    routes = (home, resources, search, sparql, graph_store, schema, discovery, iiif)
-    for module in (credentials, *routes, template_tools, problems):
+    pages = (home, resources, search, concepts, concept_editing, signing_in, schema)
+    protocols = (sparql, graph_store, discovery, iiif)
+    for module in (credentials, *pages, *protocols, template_tools, problems):
         app.register_blueprint(module.blueprint)
     app.after_request(_common_headers)
     return app

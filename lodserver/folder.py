@@ -24,10 +24,13 @@ from lodserver.errors import InUseError, SiteError
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
 from queries.archive import Archive
+from queries.search.documents import ArchiveExtractor
+from queries.search.searcher import Searcher
 from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles
 from store.change import PUBLIC, Audience, InvalidError, StoreError
 from store.gate import Gate
 from store.graph import Graph
+from store.index.follower import TextIndex
 from store.journal import Journal
 from store.snapshots import Snapshots
 from store.sparql.pool import QueryPool
@@ -74,6 +77,13 @@ class DataFolder:
     def archive(self, audience: Audience = PUBLIC) -> Archive:
         return Archive(self.view(audience), self.schema.vocabulary)
 
+    def searcher(self, audience: Audience = PUBLIC) -> Searcher:
+        snapshot = self._index.snapshot(audience)
+        return Searcher(self.archive(audience), snapshot, self.iris, self.settings.search_timeout)
+
+    def register(self) -> Register:
+        return Register(self.gate, self.view(), self.iris)
+
     def writer(self, author: str, audience: Audience) -> Writer:
         most, view = self.settings.max_change_statements, self.view(audience)
         return Writer(author, view, self.gate, self.workers, self.snapshots, self.iris, most)
@@ -86,7 +96,7 @@ class DataFolder:
         workers = self.settings.ingest_workers or workers_for_all_cores()
         with self._one_ingest_at_a_time, closing(Memory(self.path / "sources.sqlite")) as memory:
             rdf = StatementFiles(gate, view, self.snapshots, iris, memory, report, self.read_rdf)
-            ingest = Ingest(Register(gate, view, iris), self.vault, memory, report, rdf)
+            ingest = Ingest(self.register(), self.vault, memory, report, rdf)
             ingest.run(paths, SCHEMES[scheme], workers)
 
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
@@ -98,7 +108,9 @@ class DataFolder:
         self.accounts = opened.enter_context(closing(Accounts(self.path / "accounts.sqlite")))
         self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
         self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
-        self.gate = Gate(self._graph, self.journal, self.iris, self.schema_files)
+        index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())
+        self._index = opened.enter_context(closing(index))
+        self.gate = Gate(self._graph, self.journal, index, self.iris, self.schema_files)
         if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
             self._adopt_schema()
         self.snapshots = Snapshots(self._graph, self.path / "snapshots")

@@ -41,10 +41,11 @@ DATASET_FORMATS = (
     Format("TriG", "application/trig", ("trig",)),
     Format("N-Quads", "application/n-quads", ("nq",)),
 )
+CSV = Format("CSV", "text/csv", ("csv",))
 RESULT_FORMATS = (
     Format("JSON", "application/sparql-results+json", ("json",), (JSON.media_type,)),
     Format("XML", "application/sparql-results+xml", ("xml",), ("application/xml", "text/xml")),
-    Format("CSV", "text/csv", ("csv",)),
+    CSV,
     Format("TSV", "text/tab-separated-values", ("tsv",)),
 )
 

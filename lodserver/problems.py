@@ -12,7 +12,7 @@ from ingest.formats.rdf import RdfError
 from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
 from lodserver.negotiation import negotiate
 from ontology.terms import lexical
-from queries.search import SearchError
+from queries.search.errors import SearchError
 from shapes.violations import Violation, validation_report
 from store.change import ForbiddenError, InvalidError, TooLargeError
 from store.integrity import UNWRITABLE
@@ -33,7 +33,6 @@ _MOST_VIOLATIONS = 1000
 _STATUS: dict[type[Exception], int] = {
     BadRequestError: 400,
     QueryError: 400,
-    SearchError: 400,
     ForbiddenError: 403,
     ServiceRefusedError: 403,
     UnknownImageError: 404,
@@ -48,13 +47,16 @@ def status_of(error: Exception) -> int:
     return next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS)
 
 
-def _problem(status: int, detail: str, violations: Sequence[Violation] = ()) -> Response:
+def _problem(
+    status: int, detail: str, violations: Sequence[Violation] = (), **more: object
+) -> Response:
     title, chosen = HTTP_STATUS_CODES[status], _format(*GRAPH_FORMATS if violations else ())
     if chosen == HTML:
         response = Response(render_template("problem.html", title=title, detail=detail), status)
     elif chosen == JSON:
         document = {"type": "about:blank", "title": title, "status": status, "detail": detail}
         document |= {"violations": [*map(_as_json, violations)]} if violations else {}
+        document |= more
         response = Response(json.dumps(document), status, mimetype="application/problem+json")
     else:
         report = write_graph(validation_report(violations), chosen)
@@ -88,6 +90,11 @@ def _invalid(error: InvalidError) -> Response:
         for each in error.violations[:_MOST_VIOLATIONS]
     ]
     return _problem(422, str(error), violations)
+
+
+@blueprint.app_errorhandler(SearchError)
+def _unsearchable(error: SearchError) -> Response:
+    return _problem(400, str(error), span=error.span, suggestion=error.suggestion)
 
 
 @blueprint.app_errorhandler(RdfError)

@@ -1,48 +1,125 @@
-"""A search's results, as the page, the JSON and the command line all give them."""
+"""A search's address, and its results as JSON and as CSV."""
 
-from dataclasses import dataclass
-from typing import Any
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from lodserver.folder import DataFolder
-from lodserver.paging import Paging
-from queries.hits import Hit, hit_on, matching_surfaces
-from queries.search import Search, compile_search
-from store.change import Audience
+from werkzeug.datastructures import MultiDict
+
+from queries.search.compiler import Asked
+from queries.search.errors import BadValueError, SearchError
+from queries.search.fields import kinds
+from queries.search.hits import Hit
+from queries.search.searcher import Answer
 
 HITS_PER_PAGE = 20
+RELEVANCE, ARCHIVE = "relevance", "archive"
+
+_ROWS_AT_ONCE = 200
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
 
 @dataclass(frozen=True)
-class Results:
-    search: Search
-    paging: Paging
-    hits: list[Hit]
+class SearchAddress:
+    """The parameters of /search, less the page and the format."""
+
+    q: str = ""
+    match: str = "all"
+    whole: bool = False
+    where: str = ""
+    order: str = RELEVANCE
+    filters: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, given: MultiDict[str, str]) -> Self:
+        return cls(
+            given.get("q", ""),
+            _one_of(given, "match", "all", "any"),
+            given.get("whole", "").lower() not in ("", "0", "false", "off"),
+            ",".join(filter(None, given.getlist("in"))),
+            _one_of(given, "order", RELEVANCE, ARCHIVE),
+            tuple(dict.fromkeys(filter(None, given.getlist("filter")))),
+        )
 
     @property
-    def total(self) -> int:
-        return self.paging.total
+    def asked(self) -> Asked:
+        try:
+            where = [f"in:{self.where}"] if self.where and kinds(self.where) else []
+        except BadValueError as error:
+            raise SearchError(f"The parameter in is not understood. {error}") from None
+        return Asked(self.q, self.match == "any", self.whole, (*where, *self.filters))
 
-    def as_json(self, next_address: str | None) -> dict[str, Any]:
-        return {
-            "total": self.total,
-            "hits": [
-                {
-                    "iri": hit.surface.value,
-                    "kind": "transcription",
-                    "shelfmark": hit.shelfmark,
-                    "snippet": hit.snippet,
-                }
-                for hit in self.hits
-            ],
-            "sparql": self.search.sparql if self.search.patterns else None,
-            "next": next_address,
+    @property
+    def by_relevance(self) -> bool:
+        return self.order == RELEVANCE
+
+    def parameters(self, **changes: Any) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        new = replace(self, **changes)
+        chosen = {
+            "match": new.match != "all" and new.match,
+            "whole": new.whole and "1",
+            "in": new.where,
+            "order": new.order != RELEVANCE and new.order,
+            "filter": list(new.filters),
         }
+        return {"q": new.q} | {name: value for name, value in chosen.items() if value}
+
+    def toggling(self, chosen: str) -> dict[str, Any]:
+        others = tuple(each for each in self.filters if each != chosen)
+        return self.parameters(filters=others if chosen in self.filters else (*others, chosen))
 
 
-def search_results(folder: DataFolder, audience: Audience, text: str, page: int | None) -> Results:
-    """One page of hits, or all of them where the page is None."""
-    search, archive = compile_search(text), folder.archive(audience)
-    surfaces = matching_surfaces(search, archive, folder.queries)
-    paging = Paging(len(surfaces), page or 1, HITS_PER_PAGE)
-    shown = surfaces[paging.slice] if page else surfaces
-    return Results(search, paging, [hit_on(surface, search, archive) for surface in shown])
+def _one_of(given: MultiDict[str, str], name: str, *choices: str) -> str:
+    if (value := given.get(name) or choices[0]) not in choices:
+        raise SearchError(f"The parameter {name} must be {' or '.join(choices)}.")
+    return value
+
+
+def warnings(answer: Answer) -> list[str]:
+    return [f"No {noun} here is called “{name}”." for name, noun in dict.fromkeys(answer.unknown)]
+
+
+def as_json(answer: Answer, hits: Iterable[Hit], next_address: str | None) -> dict[str, Any]:
+    """The keys after the first four are there only when they have something to say."""
+    facets = {
+        name: [choice._asdict() for choice in choices] for name, choices in answer.facets().items()
+    }
+    more = {"facets": facets, "suggestions": answer.suggestions(), "warnings": warnings(answer)}
+    return {
+        "total": answer.total,
+        "hits": [_fields(hit) for hit in hits],
+        "sparql": answer.search.sparql,
+        "next": next_address,
+    } | {name: value for name, value in more.items() if value}
+
+
+def as_csv(hits: Iterable[Hit]) -> Iterator[bytes]:
+    """With a byte-order mark, without which Excel garbles accents."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    text.write("\ufeff")
+    table.writerow(["iri", "kind", "shelfmark", "snippet", "page", "annotation"])
+    for number, hit in enumerate(hits, start=1):
+        annotation = hit.annotation.value if hit.annotation else ""
+        table.writerow(map(_never_a_formula, [*_fields(hit).values(), hit.place.value, annotation]))
+        if number % _ROWS_AT_ONCE == 0:
+            yield text.getvalue().encode()
+            text.seek(0)
+            text.truncate()
+    yield text.getvalue().encode()
+
+
+def _fields(hit: Hit) -> dict[str, str]:
+    return {
+        "iri": hit.iri.value,
+        "kind": hit.kind.value,
+        "shelfmark": hit.shelfmark,
+        "snippet": hit.snippet,
+    }
+
+
+def _never_a_formula(cell: str) -> str:
+    return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_SIGNS) else cell

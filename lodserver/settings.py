@@ -46,6 +46,7 @@ class Settings:
     max_change_statements: int = field(
         default=500_000, metadata=_about("Statements in one update, or document for /store.")
     )
+    search_timeout: float = field(default=5, metadata=_about("Seconds that a search may run.", 0.1))
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(
         default=24, metadata=_about("Queries that may wait for a worker; more get 503.", 0)

@@ -1,7 +1,7 @@
 """The vocabularies that we speak, as Oxigraph terms."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
@@ -10,6 +10,7 @@ Fact: TypeAlias = tuple[NamedNode, Term]
 """A statement without its subject."""
 Properties: TypeAlias = dict[NamedNode, list[Term]]
 """All that is said of one subject."""
+_Node = TypeVar("_Node")
 
 
 class Namespace:
@@ -88,7 +89,14 @@ def by_subject(triples: Iterable[Triple]) -> dict[Term, Properties]:
 
 def reachable(start: Term, neighbours: Callable[[Term], Iterable[Term]]) -> list[Term]:
     """A term and all that it leads to, each once and the nearest first."""
-    found, seen = [start], {start}
+    return reachable_from([start], neighbours)
+
+
+def reachable_from(
+    starts: Iterable[_Node], neighbours: Callable[[_Node], Iterable[_Node]]
+) -> list[_Node]:
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
     for term in found:  # grows as neighbours are found
         new = [each for each in dict.fromkeys(neighbours(term)) if each not in seen]
         seen.update(new)

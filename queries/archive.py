@@ -6,13 +6,14 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
-from ontology.terms import DCTERMS, MS, RDF, RDFS, SKOS, Term, lexical, shorten
+from ontology.terms import DCTERMS, FOAF, MS, OA, RDF, RDFS, SKOS, Term, lexical, shorten
 from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
 from queries.named import named_query
 from store.view import View
 
 _TRIED_FOR_A_COVER = 3
+_LANGUAGES = ("", "en", "fr", None)
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Photo:
 
 @dataclass(frozen=True)
 class Line:
+    """A transcription element; or a note or a tag, which is shown in the same way."""
+
     iri: NamedNode
     text: str
     outline: Outline | None
@@ -43,7 +46,8 @@ class Archive:
 
     def name(self, thing: NamedNode) -> str:
         """What to call a thing away from its surroundings."""
-        return self._first_text(thing, MS.shelfmark, RDFS.label, SKOS.prefLabel, MS.text)
+        naming = (MS.shelfmark, SKOS.prefLabel, RDFS.label, FOAF.name, MS.text, DCTERMS.title)
+        return self._first_text(thing, *naming)
 
     def label(self, thing: NamedNode) -> str:
         """What to call it among its neighbours."""
@@ -52,6 +56,10 @@ class Archive:
     def link(self, thing: NamedNode, predicate: NamedNode) -> NamedNode | None:
         value = self.view.value(thing, predicate)
         return value if isinstance(value, NamedNode) else None
+
+    def links(self, thing: NamedNode, predicate: NamedNode) -> list[NamedNode]:
+        values = {triple.object for triple in self.view.triples(thing, predicate)}
+        return sorted((value for value in values if isinstance(value, NamedNode)), key=str)
 
     def ancestors(self, thing: NamedNode) -> list[NamedNode]:
         """From the top of the archive down to the thing's parent."""
@@ -87,6 +95,33 @@ class Archive:
                 lines[row["element"]] = Line(row["element"], row["text"].value, outline)
         return list(lines.values())
 
+    def annotations(self, surface: NamedNode, kind: NamedNode) -> list[Line]:
+        """Its notes or its tags, the oldest first."""
+        found = {
+            each for each in self.view.subjects(MS.onSurface, surface) if self.is_a(each, kind)
+        }
+        by_age = sorted(
+            found, key=lambda each: (self._first_text(each, DCTERMS.created), str(each))
+        )
+        return [self.annotation(each) for each in by_age]
+
+    def annotation(self, iri: NamedNode) -> Line:
+        text = self.view.value(iri, MS.text)
+        return Line(iri, lexical(text) if text else "", self.outline(iri))
+
+    def outline(self, annotation: NamedNode) -> Outline | None:
+        """Of its zone, if it has one."""
+        values = (
+            self.view.value(selector, RDF.value)
+            for target in self.links(annotation, OA.hasTarget)
+            for selector in self.links(target, OA.hasSelector)
+        )
+        outlines = (Outline.from_selector(lexical(value)) for value in values if value)
+        return next(filter(None, outlines), None)
+
+    def concepts_of(self, tag: NamedNode) -> list[NamedNode]:
+        return self.links(tag, OA.hasBody)
+
     def _first_surfaces(self, thing: NamedNode) -> Iterator[NamedNode]:
         if self.is_a(thing, MS.Surface):
             yield thing
@@ -96,9 +131,15 @@ class Archive:
 
     def _first_text(self, thing: NamedNode, *predicates: NamedNode) -> str:
         for predicate in predicates:
-            if values := [lexical(t.object) for t in self.view.triples(thing, predicate)]:
-                return min(values)
+            if values := [triple.object for triple in self.view.triples(thing, predicate)]:
+                return lexical(min(values, key=_by_language))
         return shorten(thing.value)
+
+
+def _by_language(value: Term) -> tuple[int, str]:
+    """Those of the pages come first."""
+    language = (getattr(value, "language", None) or "").partition("-")[0]
+    return _LANGUAGES.index(language if language in _LANGUAGES else None), lexical(value)
 
 
 def _integer(value: Term | None) -> int:

@@ -9,8 +9,8 @@ from pyoxigraph import Literal, NamedNode
 _PARAMETER = re.compile(r"\$(\w+)")
 
 
-def named_query(name: str, **values: NamedNode | Literal) -> str:
-    """A query with an RDF term in the place of each $parameter.
+def named_query(name: str, **values: NamedNode | Literal | list[NamedNode]) -> str:
+    """A query with an RDF term, or a list of them, in the place of each $parameter.
 
     Oxigraph writes the terms, so nothing in them can become syntax. They go into the text because
     its planner takes no account of values that are bound from outside.
@@ -18,7 +18,9 @@ def named_query(name: str, **values: NamedNode | Literal) -> str:
     return _PARAMETER.sub(lambda parameter: _written(values[parameter[1]]), _source(name))
 
 
-def _written(term: NamedNode | Literal) -> str:
+def _written(term: NamedNode | Literal | list[NamedNode]) -> str:
+    if isinstance(term, list):
+        return ", ".join(map(_written, term))
     if not isinstance(term, NamedNode | Literal):
         raise TypeError(f"Only RDF terms go into queries, and {term!r} is not one.")
     return str(term)
@@ -26,5 +28,5 @@ def _written(term: NamedNode | Literal) -> str:
 
 @cache
 def _source(name: str) -> str:
-    lines = Path(__file__).with_name(f"{name}.rq").read_text(encoding="utf-8").splitlines()
+    lines = (Path(__file__).parent / f"{name}.rq").read_text(encoding="utf-8").splitlines()
     return "\n".join(line for line in lines if not line.startswith("#"))

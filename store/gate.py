@@ -30,6 +30,7 @@ from store.change import (
 )
 from store.entries import Delta
 from store.graph import Graph, graphs_in, is_empty
+from store.index.follower import TextIndex
 from store.inference import with_entailments
 from store.journal import Adopted, Effects, Journal
 from store.outcome import NO_CHANGE
@@ -41,8 +42,11 @@ _MOST_VIOLATIONS = 1000
 
 
 class Gate:
-    def __init__(self, graph: Graph, journal: Journal, iris: Iris, files: SchemaFiles) -> None:
+    def __init__(
+        self, graph: Graph, journal: Journal, index: TextIndex, iris: Iris, files: SchemaFiles
+    ) -> None:
         self._graph = graph
+        self._index = index
         self._journal = journal
         self._iris = iris
         self._files = files
@@ -61,6 +65,7 @@ class Gate:
                 pen.append(effects, change.author, change.reason)
             if effects:
                 self._graph.apply(self._journal.position, effects.delta)
+                self._index.follow()
             return self._graph.position
 
     def add_in_parts(
@@ -87,6 +92,7 @@ class Gate:
                     raise InvalidError(found)
             del draft
             self._graph.catch_up()
+            self._index.follow()
 
     def turn(self) -> AbstractContextManager[object]:
         """Keeps other writers waiting, for a change that is worked out from what is stored."""

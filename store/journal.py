@@ -70,6 +70,11 @@ class Journal:
     def adopted(self) -> Adopted:
         return Adopted(*self._read("SELECT schema, axioms FROM site")[0])
 
+    def seal(self, position: int) -> str:
+        """Tells this journal, as far as a position, from any other and from itself rebased."""
+        query = "SELECT base, (SELECT time FROM entries WHERE position = ?) FROM site"
+        return " ".join(map(str, self._read(query, position)[0]))
+
     @contextmanager
     def writing(self) -> Iterator["Pen"]:
         """What is written in the block is on disk after it, or none of it. One thread at a time."""

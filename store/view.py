@@ -31,9 +31,13 @@ class View:
         predicate: NamedNode | None = None,
         value: Term | None = None,
     ) -> Iterator[Triple]:
+        return (quad.triple for quad in self.quads(subject, predicate, value))
+
+    def quads(
+        self, subject: NamedNode | None, predicate: NamedNode | None, value: Term | None
+    ) -> Iterator[Quad]:
         for graph in self.audience.graphs:
-            for quad in self._graph.quads_for_pattern(subject, predicate, value, graph):
-                yield quad.triple
+            yield from self._graph.quads_for_pattern(subject, predicate, value, graph)
 
     def value(self, subject: NamedNode, predicate: NamedNode) -> Term | None:
         return next((triple.object for triple in self.triples(subject, predicate)), None)

@@ -47,11 +47,11 @@ class Writer:
         with self.gate.turn():
             if reads and self.view.position != read_at:
                 delta = self._outcome_of(text, dataset, reads)
-            self._apply(delta, reason)
+            self.apply(delta, reason)
 
     def add(self, quads: list[Quad]) -> None:
         self._check_size(len(quads))
-        self._apply(Delta((), quads), "Graph Store POST")
+        self.apply(Delta((), quads), "Graph Store POST")
 
     def replace(self, graph: GraphName, quads: list[Quad]) -> None:
         """Makes a graph hold these statements, touching only the subjects that differ."""
@@ -72,7 +72,11 @@ class Writer:
             stated = {quad for quad in kept if quad.subject in bereft}
             stated -= set(self.gate.rules.entailed_by(q for q in wanted if q.subject in bereft))
             reason = f"Graph Store {'PUT' if quads else 'DELETE'}"
-            self._apply(Delta(removed, wanted - kept | stated), reason)
+            self.apply(Delta(removed, wanted - kept | stated), reason)
+
+    def apply(self, delta: Delta, reason: str) -> None:
+        change = Change(author=self.author, reason=reason, removed=delta.removed, added=delta.added)
+        self.gate.apply(change, self.view.audience)
 
     def _outcome_of(self, text: str, dataset: Dataset, reads: bool) -> Delta:
         scope, services = Scope(self.iris.base, self.view.audience), self.workers.limits.services
@@ -84,7 +88,3 @@ class Writer:
     def _check_size(self, statements: int) -> None:
         if statements > self.most_statements:
             raise TooLargeError.past_statements(self.most_statements)
-
-    def _apply(self, delta: Delta, reason: str) -> None:
-        change = Change(author=self.author, reason=reason, removed=delta.removed, added=delta.added)
-        self.gate.apply(change, self.view.audience)

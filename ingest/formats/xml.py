@@ -85,9 +85,13 @@ def band_along(baseline: tuple[Point, ...], page: tuple[float, float] | None) ->
     return (*above, *below)
 
 
+def marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+
+
 def possible_encodings(data: bytes) -> list[str]:
     """What to try, in order, for XML that begins so."""
-    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+    if marked := marked_encoding(data):
         return [marked]
     stated = _DECLARED_ENCODING.match(data)
     # Editors save in a new encoding and leave the declaration. Valid UTF-8 is never an accident.

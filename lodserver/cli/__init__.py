@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -121,20 +122,26 @@ def query(sparql_or_file: str, format_name: str | None, data: Path) -> None:
     run(data, "query", text=_query_text(sparql_or_file), format_name=format_name)
 
 
-@main.command()
+class _TakingAMinus(click.Command):
+    """Reads -word as a part of the query. Only what has two hyphens is an option."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        is_ours = re.compile(r"-(?!h$)[^-]").match
+        return super().parse_args(ctx, [f" {each}" if is_ours(each) else each for each in args])
+
+
+@main.command(cls=_TakingAMinus)
 @click.argument("words", nargs=-1, required=True, metavar="QUERY")
 @click.option("--json", "as_json", is_flag=True, help="Print the hits as JSON.")
 @click.option("--sparql", is_flag=True, help="Print the SPARQL, and do not run it.")
+@click.option(
+    "--order", type=click.Choice(["relevance", "archive"]), default="relevance", show_default=True
+)
 @data_option
-def search(words: Sequence[str], as_json: bool, sparql: bool, data: Path) -> None:
-    """Find the pages that have all these words and "phrases"."""
-    run(
-        data,
-        "search",
-        text=text(" ".join(words)),
-        as_json=as_json,
-        sparql=sparql,
-    )
+def search(words: Sequence[str], as_json: bool, sparql: bool, order: str, data: Path) -> None:
+    """Find pages, notes, concept tags and catalogue records, by words or by shelfmark."""
+    typed = text(" ".join(word.strip() for word in words))
+    run(data, "search", text=typed, as_json=as_json, sparql=sparql, order=order)
 
 
 @main.command()

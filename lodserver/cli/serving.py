@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -59,10 +60,12 @@ class Serving:
         with (
             closing(self._folder) as folder,
             taking_commands(self._data, self._command),
+            ThreadPoolExecutor(1) as background,
         ):
             commands.mention_new_schema(folder, self._console)
             if prepare:
                 prepare(folder, self._console)
+            background.submit(folder.searcher)  # loads the index, ahead of the first search
             settings = folder.settings
             if settings.base_url != address.url:
                 self._console.say(f"This site's IRIs begin with {settings.base_url}")

@@ -11,7 +11,7 @@ from lodserver.accounts import AccountError
 from lodserver.commands import accounts, archive, schema
 from lodserver.console import Console
 from lodserver.folder import DataFolder
-from queries.search import SearchError
+from queries.search.errors import SearchError
 from shapes.schema import SchemaError
 from store.change import RefusedError
 from store.sparql.errors import QueryError

@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 
 from ingest.report import Report
+from lodserver import results
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
 from lodserver.formats import GRAPH_FORMATS, RESULT_FORMATS
-from lodserver.results import search_results
-from queries.search import SearchError, compile_search
+from lodserver.results import RELEVANCE
+from queries.search.compiler import Asked
+from queries.search.errors import SearchError
 from store.change import PUBLIC
 
 _CHUNK = 1024 * 1024
@@ -38,6 +40,13 @@ def ingest(folder: DataFolder, console: Console, paths: list[str], scheme: str) 
     if report.statements:
         others = f"{images}, {lines} and " if report.photos or report.lines else ""
         summary = f"Brought in {others}{counted(report.statements, 'statement')}."
+    if report.concepts:
+        concepts = f"Brought in {counted(report.concepts, 'concept')}."
+        summary = (
+            f"{summary} {concepts}"
+            if report.photos + report.lines + report.statements
+            else concepts
+        )
     for number, outcome in (
         (report.unchanged, "Already in"),
         (report.ignored, "Passed over, as neither scans, page text nor RDF"),
@@ -66,20 +75,34 @@ def query(folder: DataFolder, console: Console, text: str, format_name: str | No
     return 0
 
 
-def search(folder: DataFolder, console: Console, text: str, as_json: bool, sparql: bool) -> int:
+def search(
+    folder: DataFolder,
+    console: Console,
+    text: str,
+    as_json: bool,
+    sparql: bool,
+    order: str = RELEVANCE,
+) -> int:
+    answer = folder.searcher().search(Asked(text))
     if sparql:
-        compiled = compile_search(text)
-        if not compiled.patterns:
+        if not answer.search.sparql:
             raise SearchError("There is nothing to search for.")
-        console.result(f"{compiled.sparql}\n".encode())
+        console.result(f"{answer.search.sparql}\n".encode())
         return 0
-    results = search_results(folder, PUBLIC, text, page=None)
+    hits = answer.hits(slice(None), order == RELEVANCE)
     if as_json:
-        console.result(f"{json.dumps(results.as_json(None), ensure_ascii=False)}\n".encode())
+        document = results.as_json(answer, hits, None)
+        console.result(f"{json.dumps(document, ensure_ascii=False)}\n".encode())
         return 0
-    for hit in results.hits:
-        print_line(console, f"{hit.shelfmark}\t{hit.snippet}\t{hit.surface.value}")
-    console.say(f"{counted(results.total, 'page')} found.")
+    for hit in hits:
+        cells = (hit.shelfmark, hit.snippet, hit.iri.value)
+        print_line(console, "\t".join(" ".join(cell.split()) for cell in cells))
+    console.say(f"{counted(answer.total, 'hit')}.")
+    for remark in (
+        *results.warnings(answer),
+        *map("Did you mean: {}".format, answer.suggestions()),
+    ):
+        console.say(remark)
     return 0
 
 

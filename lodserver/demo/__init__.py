@@ -36,7 +36,7 @@ def how_to_sign_in(accounts: Accounts, address: str) -> str:
     editor = accounts.add("editor", "editor", password)
     token = accounts.create_token(editor.name, "demo")
     return (
-        f"To write, sign in as {editor.name} with the password {password} (HTTP Basic), "
+        f"To write, sign in as {editor.name} with the password {password} at {address}sign-in, "
         f"or send a token:\n  curl -H 'Authorization: Bearer {token}' {address}sparql \\\n"
         "    --data-urlencode "
         """'update=INSERT DATA { <id/box_1> a ms:Box ; rdfs:label "Box 1" }'\n"""

@@ -3,6 +3,8 @@
 import gzip
 import io
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import parse_qsl
 
 from flask import request
@@ -13,11 +15,17 @@ from store.change import TooLargeError
 
 
 def upload() -> bytes:
-    """An editor's body, which may be far longer than a query."""
+    with as_an_upload():
+        return body()
+
+
+@contextmanager
+def as_an_upload() -> Iterator[None]:
+    """For reading an editor's body, which may be far longer than a query."""
     megabytes = site().folder.settings.max_upload_mb
     request.max_content_length = request.max_form_memory_size = megabytes * 1024 * 1024
     try:
-        return body()
+        yield
     except RequestEntityTooLarge:
         raise TooLargeError(
             f"The request is larger than {megabytes} MB, the limit in the setting max_upload_mb. "

@@ -1,6 +1,7 @@
 """What a view needs of the site and of the request in hand."""
 
 from typing import NamedTuple
+from urllib.parse import quote
 
 from flask import Response, current_app, g, request, url_for
 from pyoxigraph import NamedNode
@@ -11,6 +12,7 @@ from lodserver.folder import DataFolder
 from lodserver.passwords import Passwords
 from lodserver.settings import is_trial_address
 from queries.archive import Archive
+from queries.search.searcher import Searcher
 from store.change import PUBLIC, Audience
 from tiles.service import ImageService
 
@@ -46,6 +48,16 @@ def also_read(published: list[NamedNode]) -> None:
 
 def archive() -> Archive:
     return site().folder.archive(audience())
+
+
+def searcher() -> Searcher:
+    return site().folder.searcher(audience())
+
+
+def this_page() -> str:
+    """The address of the request in hand, from the root of the host."""
+    query = quote(request.query_string, safe="%&=+:/,")
+    return quote(request.script_root + request.path) + (f"?{query}" if query else "")
 
 
 def public_address(path: str) -> str:

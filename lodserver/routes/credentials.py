@@ -1,5 +1,7 @@
 """Who sent the request in hand, and whether they may write."""
 
+import hmac
+
 from flask import Blueprint, Response, g, request
 from werkzeug.datastructures import Authorization, WWWAuthenticate
 from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
@@ -7,6 +9,7 @@ from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
 from lodserver.accounts import TOKEN_PREFIX, User
 from lodserver.passwords import PAUSE_SECONDS, ThrottledError
 from lodserver.routes.context import site, user
+from ontology.iris import fingerprint
 from store.writes import Writer
 
 blueprint = Blueprint("credentials", __name__)
@@ -19,26 +22,55 @@ def _identify() -> None:
         g.user = _holder_of(given.token or "")
     elif given and given.type == "basic":
         g.user = _by_name(given)
+    if not user() and (secret := request.cookies.get(cookie_name())):
+        g.user = site().folder.accounts.signed_in_with(secret)
+        g.session = secret if g.user else None
 
 
 @blueprint.after_app_request
 def _keep_from_shared_caches(response: Response) -> Response:
     if user():
         response.cache_control.private = True
-        response.vary.add("Authorization")
+        response.vary.update(
+            ("Authorization", "Cookie") if g.get("session") else ("Authorization",)
+        )
     return response
 
 
-def writer() -> Writer:
-    """The sender's way to the gate. Only an editor has one."""
-    sender = user()
+def cookie_name() -> str:
+    """Browsers share cookies between the sites of one host, whatever their ports."""
+    return f"lodserver-{fingerprint(site().folder.iris.base, 8)}"
+
+
+@blueprint.app_template_global()
+def form_key() -> str:
+    """What our forms carry, and another site's form cannot know."""
+    return hmac.new((g.get("session") or "").encode(), b"form", "sha256").hexdigest()
+
+
+def check_form_key() -> None:
+    given = request.form.get("form_key", "").encode()
+    if g.get("session") and not hmac.compare_digest(given, form_key().encode()):
+        raise Forbidden("This form is from another site or an earlier sign-in. Open it again.")
+
+
+def writer(*, by_form: bool = False) -> Writer:
+    """The sender's way to the gate. Only an editor has one.
+
+    A browser sends its cookie unasked, so the cookie counts only with one of our own forms.
+    """
+    sender = user() if by_form or not g.get("session") else None
     if sender is None:
         raise _challenge(
-            "Writing needs an editor's token, in the header `Authorization: Bearer TOKEN`. "
+            "You are not signed in. Sign in on another tab, then go back and send the form again."
+            if by_form
+            else "Writing needs an editor's token, in the header `Authorization: Bearer TOKEN`. "
             "`lodserver token create NAME` makes one."
         )
     if not sender.ranks_as("editor"):
         raise Forbidden(f"{sender.name} is a {sender.role}, and only editors may write RDF.")
+    if by_form and request.method == "POST":
+        check_form_key()
     return site().folder.writer(sender.name, sender.audience)
 
 

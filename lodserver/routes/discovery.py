@@ -80,7 +80,8 @@ def sitemap(part: int | None = None) -> Response:
 def robots() -> Response:
     """Keeps crawlers from running queries, searches and downloads for every link they see."""
     costly = "".join(
-        f"Disallow: {root_path()}{path}\n" for path in ("sparql?", "search", "store", "dump")
+        f"Disallow: {root_path()}{path}\n"
+        for path in ("sparql?", "search", "store", "dump", "sign-in")
     )
     text = f"User-agent: *\n{costly}\nSitemap: {public_address('sitemap.xml')}\n"
     return Response(text, content_type="text/plain; charset=utf-8")

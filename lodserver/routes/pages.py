@@ -8,12 +8,15 @@ from pyoxigraph import NamedNode
 from werkzeug.exceptions import NotFound
 
 from lodserver.paging import Paging
+from lodserver.routes.concepts import concept_page, has_concept_page
 from lodserver.routes.context import archive, site
 from lodserver.routes.template_tools import href, image_identifier
-from ontology.terms import DCTERMS, MS, OA, by_subject
+from lodserver.routes.trail import followed_trail
+from ontology.terms import DCTERMS, MS, OA, RDFS, by_subject, lexical
 from queries.archive import Photo
 from queries.description import describe
-from queries.search import Search, SearchError, compile_search
+from queries.search.documents import record_predicates
+from queries.search.marking import Marker
 from tiles.service import UnknownImageError
 
 MEMBERS_PER_PAGE = 60
@@ -23,7 +26,10 @@ def page_of(thing: NamedNode, page: int) -> str:
     if archive().is_a(thing, MS.Surface):
         return _viewer(thing)
     if archive().is_a(thing, MS.Collection):
-        return render_template("collection.html", thing=thing, **listing(thing, page))
+        context = listing(thing, page) | {"record": _record(thing), "trail": followed_trail()}
+        return render_template("collection.html", thing=thing, **context)
+    if has_concept_page(thing):
+        return concept_page(thing, page)
     return _description(thing, page)
 
 
@@ -42,6 +48,8 @@ def _viewer(surface: NamedNode) -> str:
     photo = next(iter(asked + photos), None)
     siblings = reader.view.members(reader.link(surface, DCTERMS.isPartOf))
     place = siblings.index(surface)
+    trail = followed_trail()
+    marker, lines = trail.marker if trail else Marker(()), reader.lines(surface)
     return render_template(
         "viewer.html",
         thing=surface,
@@ -49,9 +57,13 @@ def _viewer(surface: NamedNode) -> str:
         photos=photos,
         photo=photo,
         tile_source=_tile_source(photo) if photo else None,
-        lines=reader.lines(surface),
-        search=_search(),
-        selected=site().folder.iris.base + "annotations/" + request.args.get("line", ""),
+        lines=lines,
+        marked_lines=marker.marked([line.text for line in lines]),
+        notes=reader.annotations(surface, MS.Note),
+        tags=reader.annotations(surface, MS.ConceptTag),
+        marker=marker,
+        trail=trail,
+        selected=request.args.get("line", ""),
         previous=next(iter(siblings[place - 1 : place]), None),
         following=next(iter(siblings[place + 1 : place + 2]), None),
         place=place + 1,
@@ -67,11 +79,16 @@ def _tile_source(photo: Photo) -> dict[str, Any] | None:
     return None
 
 
-def _search() -> Search:
-    """What the reader searched for to get here, so that its words can be marked."""
-    with suppress(SearchError):
-        return compile_search(request.args.get("q", ""))
-    return Search(())
+def _record(collection: NamedNode) -> list[tuple[NamedNode, str]]:
+    """All by which a search finds it, but for the name that heads its page."""
+    reader = archive()
+    return [
+        (predicate, text)
+        for predicate in (MS.shelfmark, MS.formerShelfmark, RDFS.label, *record_predicates())
+        for text in sorted({lexical(t.object) for t in reader.view.triples(collection, predicate)})
+        if text != reader.label(collection)
+        and not (predicate == MS.shelfmark and text.endswith(f" / {reader.label(collection)}"))
+    ]
 
 
 def _description(thing: NamedNode, page: int) -> str:
@@ -81,8 +98,7 @@ def _description(thing: NamedNode, page: int) -> str:
     surface = next(filter(None, (reader.link(thing, way) for way in ways_to_a_surface)), None)
     photos = reader.photos(surface) if surface else []
     photos.sort(key=lambda photo: photo.iri != thing)
-    lines = reader.lines(surface) if surface else []
-    shown = {thing, *reader.view.subjects(OA.hasTarget, thing)}
+    shown = next(reader.view.subjects(OA.hasTarget, thing), thing) if surface else None
     return render_template(
         "description.html",
         thing=thing,
@@ -92,5 +108,5 @@ def _description(thing: NamedNode, page: int) -> str:
         has_more=description.has_more,
         surface=surface,
         photo=photos[0] if photos else None,
-        line=next((line for line in lines if line.iri in shown), None),
+        line=reader.annotation(shown) if shown and reader.link(shown, MS.onSurface) else None,
     )

@@ -1,6 +1,7 @@
 """What templates may call."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from flask import Blueprint, url_for
 from pyoxigraph import Literal, NamedNode
@@ -9,9 +10,9 @@ from lodserver.console import counted
 from lodserver.formats import GRAPH_FORMATS
 from lodserver.reference import diagram
 from lodserver.reference.links import anchor_of
-from lodserver.routes.context import archive, root_path, site
+from lodserver.routes.context import archive, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
-from ontology.terms import MS, PREFIXES, shorten
+from ontology.terms import MS, PREFIXES, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline
 from queries.archive import Photo
@@ -19,6 +20,7 @@ from tiles.iiif import Size, confined
 
 blueprint = Blueprint("template_tools", __name__)
 
+_COLOURS = 8  # for the terms of a search, as search.css has them
 _MARGIN = 6  # pixels around a line
 
 
@@ -31,7 +33,11 @@ def _names() -> dict[str, Any]:
         "schema_org": SchemaOrg(archive(), site().folder.settings, _whole_image),
         "graph_formats": GRAPH_FORMATS,
         "diagram_sizes": diagram,
+        "colours": _COLOURS,
         "MS": MS,
+        "SKOS": SKOS,
+        "user": user(),
+        "this_page": this_page,
     }
 
 
@@ -39,7 +45,6 @@ blueprint.add_app_template_filter(counted)
 blueprint.add_app_template_filter(
     lambda iri: shorten(iri.value, site().folder.schema_files.prefixes), "prefixed"
 )
-blueprint.add_app_template_filter(lambda iri: iri.value.rpartition("/")[2], "last_segment")
 blueprint.add_app_template_test(lambda term: isinstance(term, Literal), "literal")
 blueprint.add_app_template_test(lambda term: isinstance(term, NamedNode), "iri")
 
@@ -49,11 +54,26 @@ def href(iri: NamedNode) -> str:
     """Where a link to an IRI leads from here; nowhere, if it is not a web address."""
     if (path := site().folder.iris.path(iri)) is not None and not path.startswith("/"):
         return root_path() + path
+    if archive().is_a(iri, SKOS.Concept) or archive().is_a(iri, SKOS.ConceptScheme):
+        return url_for("concepts.concepts", iri=iri.value)
     if is_ours(iri):
         return url_for("schema.schema", name="ontology") + "#" + iri.value[len(PREFIXES["ms"]) :]
     if site().folder.schema.vocabulary.comment(iri):  # a term that this site explains
         return url_for("schema.schema", name="ontology") + "#" + anchor(iri)
     return iri.value if iri.value.startswith(("http://", "https://")) else ""
+
+
+@blueprint.app_template_filter()
+def line_id(annotation: NamedNode) -> str:
+    """What the viewer's address calls a line, note or tag."""
+    return annotation.value.removeprefix(f"{site().folder.iris.base}annotations/")
+
+
+@blueprint.app_template_filter()
+def page_address(thing: NamedNode, **parameters: str | list[str]) -> str:
+    """Where a link to a thing leads, with parameters for its page."""
+    address, query = href(thing).partition("#")[0], urlencode(parameters, doseq=True)
+    return address and f"{address}{'&' if '?' in address else '?'}{query}".removesuffix("?")
 
 
 @blueprint.app_template_filter()

@@ -11,7 +11,8 @@ function wireText(lines: Lines, image: DeepZoom | undefined): void {
     line.text.addEventListener("click", (event) => {
       const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
       const isCopyingText = getSelection()?.isCollapsed === false;
-      if (opensElsewhere || isCopyingText) return;
+      const followsALink = (event.target as Element).closest("p a") !== null;
+      if (opensElsewhere || isCopyingText || followsALink) return;
       event.preventDefault();
       lines.select(line);
       if (line.zone) image?.show(line.zone.getBBox(), false);

@@ -1,0 +1,199 @@
+"""Which resources can be found, and by which words. The files in texts/ say the same to SPARQL."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pyoxigraph import Literal, NamedNode, Quad
+
+from ontology.readings import WRITTEN_WORDS, as_cited, clean
+from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, Properties, Term, lexical
+from queries.search.fields import Link, Period, Wording, predicates_of
+from queries.search.tree import Kind
+from store.index.documents import TEXT, Document, Lookup
+
+SHELFMARK, KIND, CONCEPT, LABEL = "shelfmark", "kind", "concept", "label"
+COLLECTION = "collection"
+LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
+DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
+
+_VERSION = 1  # raise it with any change to this file's output, or to the readings
+_CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept)
+_DESCRIBING = (DCTERMS.alternative, DCTERMS.description, DCTERMS.abstract, RDFS.comment)
+
+
+def record_predicates() -> list[NamedNode]:
+    """With its label, the text of a collection's catalogue record."""
+    return [*predicates_of(Wording), *_DESCRIBING]
+
+
+class Passage(NamedTuple):
+    """A line of a page, or a whole text of anything else."""
+
+    source: NamedNode
+    text: str
+
+
+class Resource:
+    def __init__(self, iri: NamedNode, lookup: Lookup) -> None:
+        self.iri = iri
+        self._lookup = lookup
+        self._said: Properties = defaultdict(list)
+        for quad in lookup(iri, None, None):
+            if quad.object not in (values := self._said[quad.predicate]):
+                values.append(quad.object)
+        self._lines: list[Resource] | None = None
+
+    def is_a(self, kind: NamedNode) -> bool:
+        return kind in self._said[RDF.type]
+
+    @property
+    def is_place(self) -> bool:
+        return self.is_a(MS.Surface) or self.is_a(MS.Collection)
+
+    def literals(self, *predicates: NamedNode) -> list[str]:
+        return [
+            text
+            for predicate in predicates
+            for text in sorted(v.value for v in self._said[predicate] if isinstance(v, Literal))
+        ]
+
+    def links(self, predicate: NamedNode) -> list[NamedNode]:
+        return [value for value in self._said[predicate] if isinstance(value, NamedNode)]
+
+    def linked(self, predicate: NamedNode) -> list["Resource"]:
+        return [Resource(iri, self._lookup) for iri in self.links(predicate)]
+
+    @property
+    def lines(self) -> list["Resource"]:
+        """In reading order, those with no position last."""
+        if self._lines is None:
+            links = self._lookup(None, MS.onSurface, self.iri) if self.is_a(MS.Surface) else ()
+            on_it = (Resource(iri, self._lookup) for iri in _subjects(links))
+            lines = [each for each in on_it if each.is_a(MS.TranscriptionElement)]
+            self._lines = sorted(lines, key=Resource._reading_order)
+        return self._lines
+
+    def texts(self) -> tuple[Kind | None, list[list[Passage]]]:
+        """What kind of hit its words make it. No phrase runs from one text into another."""
+        if self.lines:
+            layers: dict[tuple[NamedNode, ...], list[Passage]] = defaultdict(list)
+            for line in self.lines:
+                layers[*line.links(MS.inLayer)] += line._passages(line.literals(MS.text))
+            return Kind.TRANSCRIPTION, list(layers.values())
+        kind, texts = None, []
+        if self.is_a(MS.Note):
+            kind, texts = Kind.NOTE, self.literals(MS.text)
+        elif self.is_a(MS.ConceptTag):
+            labels = [text for each in self.linked(OA.hasBody) for text in each.literals(*LABELS)]
+            kind, texts = Kind.CONCEPT, labels or [""]
+        elif self.is_a(MS.Collection) and (texts := self._record()):
+            kind = Kind.CATALOGUE
+        return kind, [[passage] for passage in self._passages(texts)]
+
+    def _record(self) -> list[str]:
+        shelfmark = "".join(self.literals(MS.shelfmark)[:1])
+        labels = [label for label in self.literals(RDFS.label) if not shelfmark.endswith(label)]
+        return labels + self.literals(*record_predicates())
+
+    def _passages(self, texts: list[str]) -> list[Passage]:
+        return [Passage(self.iri, text) for text in texts]
+
+    def _reading_order(self) -> tuple[bool, int, str]:
+        positions = self.literals(MS.position)
+        return not positions, int(positions[0]) if positions else 0, self.iri.value
+
+
+class ArchiveExtractor:
+    def __init__(self) -> None:
+        self._wordings, self._links = predicates_of(Wording), predicates_of(Link)
+        self._periods = predicates_of(Period)
+        self.version = " ".join(map(str, [_VERSION, self._wordings, self._links, self._periods]))
+        self._telling = {RDF.type, RDFS.label, OA.hasBody, DCTERMS.isPartOf, DCTERMS.identifier}
+        self._telling |= {MS.text, MS.position, MS.inLayer, MS.onSurface, MS.sortKey, MS.shelfmark}
+        self._telling |= {SKOS.notation, *LABELS, *record_predicates()}
+        self._telling |= {*self._links, *self._periods}
+
+    def everything(self, lookup: Lookup) -> Iterator[NamedNode]:
+        for kind in _CLASSES:
+            yield from _subjects(lookup(None, RDF.type, kind))
+
+    def affected(self, changed: Iterable[Quad], lookup: Lookup) -> Iterator[NamedNode]:
+        subjects: set[Term] = set()
+        for quad in changed:
+            subject, predicate, value = quad.triple
+            if predicate not in self._telling or not isinstance(subject, NamedNode):
+                continue
+            if predicate == MS.onSurface or (predicate == RDF.type and value in _CLASSES):
+                yield from _named([value if predicate == MS.onSurface else subject])
+            elif predicate in LABELS:
+                yield from _subjects(lookup(None, OA.hasBody, subject))
+            elif predicate == MS.sortKey:  # its notes and tags move with it
+                subjects.update(_subjects(lookup(None, MS.onSurface, subject)))
+            subjects.add(subject)
+        for subject in _named(subjects):
+            classes = {quad.object for quad in lookup(subject, RDF.type, None)}
+            if MS.TranscriptionElement in classes or not classes.isdisjoint(_CLASSES):
+                yield from _named(quad.object for quad in lookup(subject, MS.onSurface, None))
+            yield from [subject] if not classes.isdisjoint(_CLASSES) else []
+
+    def document(self, resource: NamedNode, lookup: Lookup) -> Document | None:
+        thing = Resource(resource, lookup)
+        kind, passages = thing.texts()
+        texts = [clean("\n".join(passage.text for passage in each)) for each in passages]
+        fields = {TEXT: "".join(map(WRITTEN_WORDS.of_clean, texts))}
+        if thing.is_a(SKOS.Concept):
+            fields[LABEL] = _words(thing.literals(*LABELS, SKOS.notation))
+        elif not kind and not thing.is_place:
+            return None
+        parent, order = [], ""
+        if kind or thing.is_place:
+            fields |= self._facts(thing, kind)
+            parent = thing.links(DCTERMS.isPartOf if thing.is_place else MS.onSurface)
+            place = thing if thing.is_place or not parent else Resource(parent[0], lookup)
+            key = "".join(place.literals(MS.sortKey)[:1])
+            order = "\0".join([key, place.iri.value, "" if place is thing else resource.value])
+        fields = {name: words for name, words in fields.items() if words}
+        return Document(resource.value, parent[0].value if parent else "", order, fields, texts)
+
+    def _facts(self, thing: Resource, kind: Kind | None) -> dict[str, str]:
+        kinds = [kind, thing.is_place and Kind.SHELFMARK, thing.is_a(MS.Collection) and COLLECTION]
+        facts = {KIND: _set(each for each in kinds if each)}
+        if thing.is_place:
+            facts[SHELFMARK] = "".join(map(as_cited, thing.literals(DCTERMS.identifier)))
+        if kind == Kind.CONCEPT:
+            facts[CONCEPT] = _set(concept.value for concept in thing.links(OA.hasBody))
+        for predicate in self._wordings if kind == Kind.CATALOGUE else ():
+            facts[predicate.value] = _words(thing.literals(predicate))
+        sources = [thing, *thing.lines]
+        for predicate in self._links:
+            facts[predicate.value] = _set(lexical(v) for s in sources for v in s.links(predicate))
+        for predicate in self._periods:
+            days = (DAY.match(text) for source in sources for text in source.literals(predicate))
+            days_found = {day[0] for day in days if day}
+            facts[predicate.value] = _set(days_found)
+            facts[years_of(predicate)] = _set(day[:4] for day in days_found)
+        return facts
+
+
+def years_of(predicate: NamedNode) -> str:
+    return f"years of {predicate.value}"
+
+
+def _words(texts: Iterable[str]) -> str:
+    return "".join(WRITTEN_WORDS.of_clean(clean(text)) for text in texts)
+
+
+def _set(values: Iterable[str]) -> str:
+    """Values without spaces, as the words of a field."""
+    distinct = sorted(set(values))
+    return f" {' '.join(distinct)} " if distinct else ""
+
+
+def _subjects(quads: Iterable[Quad]) -> set[NamedNode]:
+    return set(_named(quad.subject for quad in quads))
+
+
+def _named(terms: Iterable[Term]) -> Iterator[NamedNode]:
+    return (term for term in terms if isinstance(term, NamedNode))

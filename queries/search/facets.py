@@ -1,0 +1,115 @@
+"""The ways in which some hits divide, each with the filter that narrows them to one part."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from pyoxigraph import NamedNode
+
+from ontology.iris import Iris
+from ontology.terms import DCTERMS
+from queries.archive import Archive
+from queries.concepts import Concepts
+from queries.search.documents import COLLECTION, CONCEPT, KIND, years_of
+from queries.search.fields import WHERE_TO_LOOK
+from queries.search.matching import Matcher
+from queries.search.tree import IsCollection, Kind, Tagged
+from store.index.postings import Numbers
+
+MOST_CHOICES = 8
+
+
+class Choice(NamedTuple):
+    label: str
+    hits: int
+    filter: str
+
+
+@dataclass(frozen=True)
+class Facets:
+    archive: Archive
+    matcher: Matcher
+    iris: Iris
+
+    def of(self, hits: Numbers) -> dict[str, list[Choice]]:
+        tally = self.matcher.snapshot.tally
+        years = tally(years_of(DCTERMS.created), hits)
+        facets = {
+            "kind": self._kinds(hits),
+            COLLECTION: self._named("within", self._collections(hits), self.archive.label),
+            "concept": self._named("concept", self._concepts(hits), self.archive.name),
+            "author": self._named("by", tally(DCTERMS.creator.value, hits), self.archive.name),
+            "year": sorted(Choice(y, n, f"created:{y}") for y, n in _commonest(years)),
+        }
+        return {name: choices for name, choices in facets.items() if choices}
+
+    def name_of(self, chosen: str) -> str:
+        field, _, value = chosen.partition(":")
+        iri = value.strip('"') if value.startswith('"') else f"{self.iris.base}id/{value}"
+        with suppress(ValueError):
+            if self.archive.view.describes(NamedNode(iri)):
+                value = self.archive.name(NamedNode(iri))
+        return f"{field}: {value}" if value else chosen
+
+    def _kinds(self, hits: Numbers) -> list[Choice]:
+        counts = self.matcher.snapshot.tally(KIND, hits)
+        # Every page has a shelfmark, so that choice tells something only where some have no text.
+        if counts.get(Kind.SHELFMARK) == sum(counts.get(k, 0) for k in _PLACES_WITH_TEXT):
+            counts.pop(Kind.SHELFMARK)
+        return [
+            Choice(name.capitalize(), counts[kind], f"in:{name}")
+            for name, kind in WHERE_TO_LOOK.items()
+            if kind in counts
+        ]
+
+    def _collections(self, hits: Numbers) -> dict[str, int]:
+        """At the highest level of the archive at which the hits part ways."""
+        snapshot = self.matcher.snapshot
+        inside, level = np.zeros(snapshot.size, dtype=int), hits
+        while len(level):
+            inside += np.bincount(level, minlength=snapshot.size)
+            level = snapshot.parents[level]
+            level = level[level > 0]
+        inside *= self.matcher.find(IsCollection()).hits
+        has_all = inside == len(hits)
+        has_all[0] = True
+        parting = np.flatnonzero(has_all[snapshot.parents] & ~has_all & (inside > 0))
+        return {snapshot.iri(n): int(inside[n]) for n in snapshot.in_order(parting)}
+
+    def _concepts(self, hits: Numbers) -> dict[str, int]:
+        """Of those that the hits' pages are most often tagged with."""
+        snapshot, places = self.matcher.snapshot, self.matcher.places
+        has_a_hit = np.zeros(snapshot.size, dtype=bool)
+        has_a_hit[places[hits]] = True
+        tags = np.flatnonzero(has_a_hit[places] & self.matcher.of_kind(Kind.CONCEPT))
+        counts = {}
+        for iri, _ in _commonest(snapshot.tally(CONCEPT, tags)):
+            concept = frozenset([NamedNode(iri)])
+            tagged = Tagged(concept, frozenset(Concepts(self.archive.view).with_narrower(concept)))
+            counts[iri] = int(self.matcher.find(tagged).hits[hits].sum())
+        return {iri: count for iri, count in counts.items() if count}
+
+    def _named(
+        self, field: str, counts: Mapping[str, int], name: Callable[[NamedNode], str]
+    ) -> list[Choice]:
+        return [
+            Choice(name(NamedNode(iri)), hits, f"{field}:{written(iri, self.iris)}")
+            for iri, hits in _commonest(counts)
+        ]
+
+
+_PLACES_WITH_TEXT = (Kind.TRANSCRIPTION, Kind.CATALOGUE)
+
+
+def written(iri: str, iris: Iris) -> str:
+    """How a field names a thing beyond doubt."""
+    slug = iri.removeprefix(f"{iris.base}id/")
+    return slug if re.fullmatch("[a-z][a-z0-9_-]*", slug) else f'"{iri}"'
+
+
+def _commonest(counts: Mapping[str, int]) -> list[tuple[str, int]]:
+    return Counter(counts).most_common(MOST_CHOICES)

@@ -1,0 +1,234 @@
+"""Answers a search from the index, with the hits that its SPARQL would give, and scores them."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial, reduce
+from typing import TypeAlias
+
+import numpy as np
+import regex
+from numpy.typing import NDArray
+from rapidfuzz.distance import Levenshtein
+from rapidfuzz.process import cdist
+
+from queries.search.citations import has_number
+from queries.search.documents import COLLECTION, CONCEPT, KIND, SHELFMARK
+from queries.search.errors import SearchError
+from queries.search.patterns import Phrase, Word
+from queries.search.tree import (
+    All,
+    Cited,
+    Condition,
+    Dated,
+    Either,
+    IsCollection,
+    Kind,
+    Linked,
+    Near,
+    Node,
+    Not,
+    OfKind,
+    Regex,
+    Tagged,
+    Text,
+    Within,
+    Words,
+)
+from store.index.postings import Mask, Numbers, Segment, Spans
+from store.index.snapshot import Snapshot
+
+Scores: TypeAlias = NDArray[np.floating]
+_Finder: TypeAlias = Callable[[Segment], Spans]
+
+_SATURATION, _LENGTH_EFFECT = 1.2, 0.75  # BM25's usual k1 and b
+AHEAD_OF_ALL_TEXT = 1e9
+
+
+@dataclass(frozen=True)
+class Found:
+    hits: Mask
+    scores: Scores | float = 0
+
+
+class Matcher:
+    """For one search, which it gives a limited time."""
+
+    def __init__(self, snapshot: Snapshot, seconds: float) -> None:
+        self.snapshot = snapshot
+        self._seconds = seconds
+        self._deadline = time.monotonic() + seconds
+        self._found: dict[Node, Found] = {}
+        self._words: dict[tuple[str, bool, str], Mask] = {}
+
+    def find(self, node: Node) -> Found:
+        if node not in self._found:
+            try:
+                self._found[node] = self._find(node)
+            except TimeoutError:
+                raise self.out_of_time() from None
+        return self._found[node]
+
+    def seconds_left(self) -> float:
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise self.out_of_time()
+        return left
+
+    def out_of_time(self) -> SearchError:
+        return SearchError(
+            f"The search was stopped at its time limit of {self._seconds:g} seconds, from the "
+            "setting search_timeout. Use fewer wildcards, or put some plain letters in a regex."
+        )
+
+    def of_kind(self, *kinds: Kind) -> Mask:
+        return self.find(OfKind(frozenset(kinds))).hits
+
+    @cached_property
+    def places(self) -> Numbers:
+        """For each resource its page, if it is a note or a tag, and else itself."""
+        is_on_a_page = self.of_kind(Kind.NOTE, Kind.CONCEPT)
+        return np.where(is_on_a_page, self.snapshot.parents, np.arange(self.snapshot.size))
+
+    def _find(self, node: Node) -> Found:
+        match node:
+            case All(parts) | Either(parts):
+                found = [self.find(part) for part in parts]
+                combine = np.logical_and if isinstance(node, All) else np.logical_or
+                hits = reduce(combine, (each.hits for each in found))
+                return Found(hits, hits * sum(each.scores for each in found))
+            case Not(part):
+                return Found(~self.find(part).hits & self.of_kind(*Kind))
+            case Words(forms):
+                # A word that stands whole counts again, and so comes before one inside another.
+                whole = tuple(dict.fromkeys(form.closed for form in forms if _is_strict(form)))
+                counts = self._count(node, forms)
+                return self._scored(
+                    node, counts, counts if whole == forms else self._count(node, whole)
+                )
+            case Near():
+                counts = self.snapshot.count(node.field, self._near(node))
+                return self._scored(node, counts, counts)
+            case Regex():
+                counts = self._scan(node)
+                return self._scored(node, counts, counts)
+            case Cited():
+                return self._cited(node)
+        return Found(self._meeting(node))
+
+    def _scored(self, term: Text, counts: Numbers, whole_counts: Numbers) -> Found:
+        hits = np.flatnonzero(counts)
+        texts, usual_length = self._texts
+        rarity = math.log(1 + (max(texts - len(hits), 0) + 0.5) / (len(hits) + 0.5))
+        lengths = self.snapshot.lengths[hits] / usual_length
+        damping = _SATURATION * (1 - _LENGTH_EFFECT + _LENGTH_EFFECT * lengths)
+        scores = np.zeros(len(counts))
+        for frequencies in (counts[hits], whole_counts[hits]):
+            scores[hits] += term.weight * rarity * frequencies / (frequencies + damping)
+        return Found(counts > 0, scores)
+
+    @cached_property
+    def _texts(self) -> tuple[int, float]:
+        """How many there are, and their usual length."""
+        texts = max(int(np.count_nonzero(self.snapshot.lengths)), 1)
+        return texts, max(self.snapshot.lengths.sum() / texts, 1)
+
+    def _count(self, term: Text, forms: tuple[Phrase, ...]) -> Numbers:
+        if not forms:
+            return np.zeros(self.snapshot.size, dtype=int)
+        return self.snapshot.count(term.field, self._any_of(term, forms))
+
+    def _any_of(self, term: Text, forms: tuple[Phrase, ...]) -> _Finder:
+        masks = [[self._matching(term, word) for word in form.words] for form in forms]
+        return lambda segment: Spans.joined([segment.phrase(each) for each in masks])
+
+    def _near(self, term: Near) -> _Finder:
+        sides = self._any_of(term, term.left), self._any_of(term, term.right)
+
+        def find(segment: Segment) -> Spans:
+            left, right = (side(segment) for side in sides)
+            orders = ((left, right), (right, left))
+            return Spans.joined([segment.followed(*order, term.gap) for order in orders])
+
+        return find
+
+    def _matching(self, term: Text, word: Word) -> Mask:
+        self.seconds_left()
+        if not word.distance:
+            pattern = f"{word.opening}{word.core}{word.rest} "
+            return self._words_like(term.field, not term.is_exact, pattern)
+        listing = self.snapshot.listing(term.field, not term.is_exact)
+        scorer = Levenshtein.distance
+        distances = cdist([word.text], listing.words, scorer=scorer, score_cutoff=word.distance)
+        return listing.mask(np.flatnonzero(distances[0] <= word.distance))
+
+    def _words_like(self, field: str, is_folded: bool, pattern: str) -> Mask:
+        key = (field, is_folded, pattern)
+        if key not in self._words:
+            listing = self.snapshot.listing(field, is_folded)
+            self._words[key] = listing.matching(pattern, self.seconds_left())
+        return self._words[key]
+
+    def _scan(self, term: Regex) -> Numbers:
+        """The index only narrows the texts that a regex has to read."""
+        has_text = self.snapshot.lengths > 0
+        candidates = np.flatnonzero(self.find(term.implied).hits if term.implied else has_text)
+        search, read = regex.compile(term.pattern, regex.MULTILINE).search, term.reading.of_clean
+        counts = np.zeros(self.snapshot.size, dtype=int)
+        counts[candidates] = [
+            any(search(read(text), timeout=self.seconds_left()) for text in texts)
+            for texts in self.snapshot.texts(candidates)
+        ]
+        return counts
+
+    def _cited(self, cited: Cited) -> Found:
+        """The closer a shelfmark is to what was typed, the higher it comes."""
+        hits = self._citing(cited)
+        if cited.only_narrows or not hits.any():
+            return Found(hits[self.places])
+        literal = replace(cited, parts=tuple(map(regex.escape, cited.as_typed)))
+        is_whole = self._citing(replace(literal, is_whole=True))
+        closer = (replace(cited, at_end=True), literal, replace(literal, at_end=True))
+        closeness = 1 + sum(map(self._citing, closer)) + is_whole
+        is_meant = is_whole | (has_number(cited) and len(cited.parts) > 1)
+        return Found(hits, hits * closeness * np.where(is_meant, AHEAD_OF_ALL_TEXT, 1e-9))
+
+    def _citing(self, cited: Cited) -> Mask:
+        parts = [self._words_like(SHELFMARK, False, f" {part} ") for part in cited.parts]
+        return self.snapshot.count(SHELFMARK, partial(_in_order, cited, parts)) > 0
+
+    def _meeting(self, condition: Condition) -> Mask:
+        snapshot = self.snapshot
+        match condition:
+            case OfKind(kinds):
+                return snapshot.having(KIND, kinds)
+            case IsCollection():
+                return snapshot.having(KIND, [COLLECTION])
+            case Linked(predicate, values):
+                return snapshot.having(predicate.value, (value.value for value in values))
+            case Dated(predicate, first, last):
+                days = snapshot.listing(predicate.value).words
+                return snapshot.having(predicate.value, (d for d in days if first <= d <= last))
+            case Within(places):
+                inside = snapshot.named(place.value for place in places)
+                while not np.array_equal(wider := inside | inside[snapshot.parents], inside):
+                    inside = wider
+                return inside
+            case Tagged(_, concepts):
+                tags = snapshot.having(CONCEPT, (concept.value for concept in concepts))
+                pages = np.zeros(snapshot.size, dtype=bool)
+                pages[snapshot.parents[tags]] = True
+                return np.where(self.of_kind(Kind.CONCEPT), tags, pages[self.places])
+        raise TypeError(condition)
+
+
+def _is_strict(form: Phrase) -> bool:
+    return not any(word.distance for word in form.words)
+
+
+def _in_order(cited: Cited, parts: list[Mask], segment: Segment) -> Spans:
+    if cited.is_whole:
+        return segment.at_edges(segment.phrase(parts), start=True, end=True)
+    spans = [segment.phrase([part]) for part in parts]
+    spans[-1] = segment.at_edges(spans[-1], start=False, end=cited.at_end)
+    return reduce(segment.followed, spans)

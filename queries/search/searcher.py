@@ -1,0 +1,124 @@
+"""One audience's searches of one archive."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from pyoxigraph import NamedNode
+
+from ontology.iris import Iris
+from queries.archive import Archive
+from queries.search.compiler import Asked, Search, compile_search
+from queries.search.errors import SearchError
+from queries.search.facets import Choice, Facets
+from queries.search.hits import Hit, read_hit
+from queries.search.marking import Marker
+from queries.search.matching import AHEAD_OF_ALL_TEXT, Found, Matcher
+from queries.search.names import ArchiveNames
+from queries.search.spelling import respellings
+from queries.search.tree import Cited, Either, Kind, leaves, of_kind
+from store.index.postings import Mask, Numbers
+from store.index.snapshot import Snapshot
+
+_MOST_SUGGESTIONS = 3
+
+
+@dataclass(frozen=True)
+class Searcher:
+    archive: Archive
+    snapshot: Snapshot
+    iris: Iris
+    seconds: float
+
+    def search(self, asked: Asked) -> "Answer":
+        matcher = Matcher(self.snapshot, self.seconds)
+        names = ArchiveNames(self.archive.view, matcher, self.iris)
+        return Answer(self, asked, compile_search(asked, names), matcher, names.unknown)
+
+    def names(self) -> ArchiveNames:
+        return ArchiveNames(self.archive.view, Matcher(self.snapshot, self.seconds), self.iris)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Each part is worked out when it is first wanted."""
+
+    searcher: Searcher
+    asked: Asked
+    search: Search
+    matcher: Matcher
+    unknown: list[tuple[str, str]]
+
+    @property
+    def total(self) -> int:
+        return len(self._resources)
+
+    @property
+    def marker(self) -> Marker:
+        return Marker(self.search.terms)
+
+    def hits(self, part: slice, by_relevance: bool = True) -> Iterator[Hit]:
+        """The search is made at once, and each hit is read when it is reached."""
+        archive, iri, cited = self.searcher.archive, self.searcher.snapshot.iri, self._cited
+        return (
+            read_hit(archive, NamedNode(iri(resource)), cited[resource], self.marker)
+            for resource in self._ordered(part, by_relevance)
+        )
+
+    def iris(self, by_relevance: bool = True) -> list[str]:
+        return [*map(self.searcher.snapshot.iri, self._ordered(slice(None), by_relevance))]
+
+    def facets(self) -> dict[str, list[Choice]]:
+        facets = Facets(self.searcher.archive, self.matcher, self.searcher.iris)
+        return facets.of(self._resources) if self.total else {}
+
+    def filter_names(self) -> dict[str, str]:
+        """What to call the filters that facets make, which name things by IRI."""
+        facets = Facets(self.searcher.archive, self.matcher, self.searcher.iris)
+        return {each: facets.name_of(each) for each in self.asked.filters}
+
+    def suggestions(self) -> list[str]:
+        """For a search that found nothing, some that would find something."""
+        if self.total or not self.search.tree:
+            return []
+        texts = respellings(self.asked.text, self.searcher.snapshot)
+        return list(islice(filter(self._finds_something, texts), _MOST_SUGGESTIONS))
+
+    def _finds_something(self, text: str) -> bool:
+        with suppress(SearchError):
+            other = replace(self.searcher, seconds=self.matcher.seconds_left())
+            return other.search(replace(self.asked, text=text)).total > 0
+        return False
+
+    @cached_property
+    def _found(self) -> Found:
+        return self.matcher.find(self.search.tree or of_kind())
+
+    @cached_property
+    def _resources(self) -> Numbers:
+        return np.flatnonzero(self._found.hits & self.matcher.of_kind(*Kind))
+
+    @cached_property
+    def _cited(self) -> Mask:
+        """The pages and collections that were found by their shelfmark rather than their words."""
+        wanted = list(leaves(self.search.tree, wanted_only=True))
+        citations = tuple(
+            each for each in wanted if isinstance(each, Cited) and not each.only_narrows
+        )
+        cited = self.matcher.find(Either((of_kind(), *citations)))
+        in_text = self.matcher.find(Either((of_kind(), *self.search.terms)))
+        return cited.hits & (~in_text.hits | (cited.scores >= AHEAD_OF_ALL_TEXT))
+
+    def _ordered(self, part: slice, by_relevance: bool) -> list[int]:
+        """Hits that score alike come in the order of the archive."""
+        resources, scores = self._resources, self._found.scores
+        if not by_relevance or not isinstance(scores, np.ndarray):
+            return list(self.searcher.snapshot.in_order(resources)[part])
+        if part.stop and part.stop < len(resources):
+            least = np.partition(scores[resources], -part.stop)[-part.stop]
+            resources = resources[scores[resources] >= least]
+        resources = self.searcher.snapshot.in_order(resources)
+        return list(resources[np.argsort(-scores[resources], kind="stable")][part])

@@ -1,0 +1,199 @@
+"""Writes a search as standard SPARQL, in which REGEX filters decide.
+
+The query gathers each hit's texts, rewrites them as the index does, and tests them. Nothing typed
+reaches it except as an RDF term that Oxigraph has written.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+import regex
+from pyoxigraph import Literal, NamedNode
+
+from ontology.folding import MARKS, spellings
+from ontology.readings import CITING, CLEANING, SEPARATING, Reading, Rewrite
+from ontology.terms import PREFIXES, RDFS
+from queries.named import named_query
+from queries.search.citations import has_number
+from queries.search.documents import DAY, SHELFMARK, record_predicates
+from queries.search.tree import (
+    All,
+    Cited,
+    Condition,
+    Dated,
+    Either,
+    IsCollection,
+    Leaf,
+    Linked,
+    Node,
+    Not,
+    OfKind,
+    Regex,
+    Tagged,
+    Text,
+    Within,
+    leaves,
+)
+from store.index.documents import TEXT
+
+_VARIABLES = {
+    Reading(is_folded=False, is_in_words=False): "?clean",
+    Reading(is_folded=False, is_in_words=True): "?written_words",
+    Reading(is_folded=True, is_in_words=False): "?folded",
+    Reading(is_folded=True, is_in_words=True): "?words",
+}
+_ONE_LETTER = re.compile(r"\[\^ \](?![*+])")
+_SYNTAX = re.compile(r"\{0,[0-9]+\}")
+_HARD_TO_SEE = regex.compile(r"(?=[\0-\uFFFF])[\p{M}\p{Cf}\p{Zl}\p{Zp}]")
+_CITING_LETTERS = "0123456789rvbisecto"
+
+
+def sparql_for(tree: Node) -> str:
+    tested = list(dict.fromkeys(leaves(tree)))
+    by_row = [leaf for leaf in tested if isinstance(leaf, Text | Cited | OfKind)]
+    names: dict[Leaf, str] = {leaf: f"?test{n}" for n, leaf in enumerate(by_row, start=1)}
+    tests = [f"  (SUM(IF({_row_test(leaf)}, 1, 0)) AS {names[leaf]})" for leaf in by_row]
+    rows = ["\nUNION\n".join(map(_block, _texts(tested))), *_readings(tested)]
+    grouped = ["SELECT ?hit ?place", *tests, f"WHERE {_block(*rows)}", "GROUP BY ?hit ?place"]
+    body = _block(
+        _block(*grouped),
+        f"FILTER({_expression(tree, names)})",
+        "OPTIONAL { ?place ms:sortKey ?sort_key }",
+        "OPTIONAL { ?place a ms:Surface BIND(?place AS ?surface) }",
+    )
+    used = ("ms", "dcterms", "oa", "rdfs", "skos")
+    return "\n".join(
+        [
+            *(f"PREFIX {name}: <{PREFIXES[name]}>" for name in used),
+            f"SELECT DISTINCT ?hit ?surface WHERE {body}",
+            'ORDER BY COALESCE(?sort_key, "") ?place (?hit != ?place) ?hit',
+        ]
+    )
+
+
+def _block(*lines: str) -> str:
+    return "\n".join(["{", *lines]).replace("\n", "\n  ") + "\n}"
+
+
+def _texts(tested: list[Leaf]) -> Iterator[str]:
+    for kind in ("transcription", "note", "concept", "shelfmark"):
+        yield named_query(f"search/texts/{kind}")
+    properties = {TEXT: [RDFS.label, *record_predicates()]}
+    for field in {leaf.field for leaf in tested if isinstance(leaf, Text)} - {TEXT}:
+        properties[field] = [NamedNode(field)]
+    for field, each in sorted(properties.items()):
+        yield named_query("search/texts/catalogue", field=Literal(field), properties=each)
+    if any(isinstance(leaf, Cited) and leaf.only_narrows for leaf in tested):
+        yield named_query("search/texts/page_shelfmark")
+
+
+def _readings(tested: list[Leaf]) -> Iterator[str]:
+    wanted = {_VARIABLES[leaf.reading] for leaf in tested if isinstance(leaf, Text)}
+    wanted |= {"?words", "?cited"} if any(isinstance(leaf, Cited) for leaf in tested) else set()
+    if not wanted:
+        return
+    yield 'BIND(COALESCE(STR(?value), "") AS ?text)'
+    yield from _rewritten("?text", CLEANING, "?clean")
+    if "?written_words" in wanted:
+        yield from _rewritten('CONCAT(" ", ?clean, " ")', [SEPARATING], "?written_words")
+    if wanted & {"?folded", "?words"}:
+        yield from _rewritten("LCASE(?clean)", list(_folding(tested)), "?folded")
+    if "?words" in wanted:
+        yield from _rewritten('CONCAT(" ", ?folded, " ")', [SEPARATING], "?words")
+    if "?cited" in wanted:
+        shelfmarks = f'IF(?field = {Literal(SHELFMARK)}, ?words, "")'
+        yield from _rewritten(shelfmarks, CITING, "?cited")
+
+
+def _rewritten(text: str, rewrites: Sequence[Rewrite], result: str) -> Iterator[str]:
+    for step, rewrite in enumerate(rewrites, start=1):
+        replaced = f"REPLACE({text}, {_string(rewrite.pattern)}, {_string(rewrite.replacement)})"
+        if rewrite.only_with:
+            replaced = f"IF(CONTAINS({text}, {_string(rewrite.only_with)}), {replaced}, {text})"
+        text = result if step == len(rewrites) else f"{result}{step}"
+        yield from [f"# {rewrite.purpose}"] * bool(rewrite.purpose)
+        yield f"BIND({replaced} AS {text})"
+
+
+def _folding(tested: list[Leaf]) -> Iterator[Rewrite]:
+    """Only the letters that can make a difference to these tests."""
+    patterns = [leaf for leaf in tested if isinstance(leaf, Text | Cited)]
+    written = "".join(leaf.regex for leaf in patterns if not getattr(leaf, "is_exact", False))
+    letters = set(_SYNTAX.sub("", written))
+    if any(isinstance(leaf, Cited) and has_number(leaf) for leaf in tested):
+        letters.update(_CITING_LETTERS)
+    regexes = [leaf for leaf in tested if isinstance(leaf, Regex)]
+    classes = [regex.compile(each) for leaf in regexes for each in leaf.classes]
+    counts_letters = bool(regexes or _ONE_LETTER.search(written))
+    yield Rewrite("case, accents, and other spellings of the letters looked for", f"[{MARKS}]", "")
+    for folded, others in sorted(spellings().items()):
+        if (
+            letters.intersection(folded)
+            or (counts_letters and len(folded) > 1)
+            or any(len({bool(c.match(x)) for x in folded + others}) > 1 for c in classes)
+        ):
+            yield Rewrite("", f"[{others}]", folded)
+
+
+def _row_test(leaf: Text | Cited | OfKind) -> str:
+    if isinstance(leaf, OfKind):
+        return f"?kind IN ({_listed(Literal(kind.value) for kind in leaf.kinds)})"
+    if isinstance(leaf, Cited):
+        own = "" if leaf.only_narrows else "?hit = ?place && "
+        return f"{own}REGEX(?cited, {_string(leaf.regex)})"
+    flags = ', "m"' if isinstance(leaf, Regex) else ""
+    found = f"REGEX({_VARIABLES[leaf.reading]}, {_string(leaf.regex)}{flags})"
+    return f"?field = {Literal(leaf.field)} && {found}"
+
+
+def _expression(node: Node, names: dict[Leaf, str]) -> str:
+    match node:
+        case All(parts) | Either(parts):
+            joint = " && " if isinstance(node, All) else " || "
+            return f"({joint.join(_expression(part, names) for part in parts)})"
+        case Not(part):
+            return f"!({_expression(part, names)})"
+        case Text() | Cited() | OfKind():
+            return f"{names[node]} > 0"
+    return " || ".join(f"EXISTS {_block(each)}" for each in _patterns(node)).join("()")
+
+
+def _patterns(condition: Condition) -> list[str]:
+    """Any one of them must be there."""
+    match condition:
+        case IsCollection():
+            return ["?hit a ms:Collection"]
+        case Within(places):
+            return [f"?place dcterms:isPartOf* ?above FILTER(?above IN ({_listed(places)}))"]
+        case Tagged(concepts):
+            tagged = "oa:hasBody/(skos:broader|^skos:narrower)* ?concept"
+            tagged += f" FILTER(?concept IN ({_listed(concepts)}))"
+            return [
+                f"?hit a ms:ConceptTag ; {tagged}",
+                "FILTER NOT EXISTS { ?hit a ms:ConceptTag }\n"
+                f"?tag ms:onSurface ?place ; a ms:ConceptTag ; {tagged}",
+            ]
+        case Linked(predicate, values):
+            return _of_hit_or_line(f"{predicate} ?link FILTER(?link IN ({_listed(values)}))")
+        case Dated(predicate, first, last):
+            day = "SUBSTR(STR(?date), 1, 10)"
+            within = f"{day} >= {Literal(first)} && {day} <= {Literal(last)}"
+            is_day = f"isLiteral(?date) && REGEX(STR(?date), {Literal(DAY.pattern)})"
+            return _of_hit_or_line(f"{predicate} ?date FILTER({is_day} && {within})")
+    raise TypeError(condition)
+
+
+def _of_hit_or_line(statement: str) -> list[str]:
+    return [
+        f"?hit {statement}",
+        f"?part ms:onSurface ?hit ; a ms:TranscriptionElement ; {statement}",
+    ]
+
+
+def _listed(terms: Iterable[NamedNode | Literal]) -> str:
+    return ", ".join(sorted(map(str, terms)))
+
+
+def _string(text: str) -> str:
+    """Marks and unseen characters are spelt out, so that the query can be read and copied."""
+    return _HARD_TO_SEE.sub(lambda found: f"\\u{ord(found[0]):04X}", str(Literal(text)))

@@ -1,0 +1,94 @@
+"""What the index knows of each resource, and the file that keeps it from one start to the next."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple, Protocol, TypeAlias
+
+from pyoxigraph import NamedNode, Quad
+
+from ontology.terms import Term
+
+TEXT = "text"
+"""The field of the words that are searched when no field is named."""
+
+Lookup: TypeAlias = Callable[[NamedNode | None, NamedNode | None, Term | None], Iterable[Quad]]
+
+
+class Document(NamedTuple):
+    iri: str
+    parent: str
+    """The IRI of what it is in, or on; empty at the top."""
+    order: str
+    fields: dict[str, str]
+    """The words of each text, with one space between them and one at either end of the text."""
+    texts: list[str]
+    """With their punctuation, for what words alone cannot decide."""
+
+
+class Extractor(Protocol):
+    @property
+    def version(self) -> str:
+        """Changes whenever the same graph would give other documents."""
+
+    def everything(self, lookup: Lookup) -> Iterable[NamedNode]: ...
+
+    def affected(self, changed: Iterable[Quad], lookup: Lookup) -> Iterable[NamedNode]: ...
+
+    def document(self, resource: NamedNode, lookup: Lookup) -> Document | None: ...
+
+
+class Entry(NamedTuple):
+    iri: str
+    public: Document | None
+    graphs: frozenset[str]
+    """The named graphs whose readers may see something else."""
+
+
+class Bookmark(NamedTuple):
+    position: int
+    seal: str
+    """Tells whether the file was made from this journal, and in today's way."""
+
+
+_SCHEMA = """
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    CREATE TABLE IF NOT EXISTS entries (iri TEXT PRIMARY KEY, entry TEXT NOT NULL);
+    CREATE TABLE IF NOT EXISTS bookmark (position INTEGER NOT NULL, seal TEXT NOT NULL);
+"""
+
+
+class DocumentFile:
+    """For one thread at a time. It holds public words only."""
+
+    def __init__(self, path: Path) -> None:
+        self._sql = sqlite3.connect(path, check_same_thread=False)
+        try:
+            self._sql.executescript(_SCHEMA)
+            rows = self._sql.execute("SELECT * FROM bookmark").fetchall()
+        except BaseException:
+            self._sql.close()
+            raise
+        self.bookmark = Bookmark(*rows[0]) if rows else Bookmark(0, "")
+
+    def close(self) -> None:
+        self._sql.close()
+
+    def entries(self) -> Iterator[Entry]:
+        for iri, written in self._sql.execute("SELECT iri, entry FROM entries"):
+            document, graphs = json.loads(written)
+            yield Entry(iri, document and Document(*document), frozenset(graphs))
+
+    def write(self, entries: Iterable[Entry], bookmark: Bookmark) -> None:
+        with self._sql as sql:
+            for entry in entries:
+                if entry.public or entry.graphs:
+                    written = json.dumps([entry.public, [*entry.graphs]], ensure_ascii=False)
+                    sql.execute("REPLACE INTO entries VALUES (?, ?)", (entry.iri, written))
+                else:
+                    sql.execute("DELETE FROM entries WHERE iri = ?", [entry.iri])
+            sql.execute("DELETE FROM bookmark")
+            sql.execute("INSERT INTO bookmark VALUES (?, ?)", bookmark)
+        self.bookmark = bookmark
