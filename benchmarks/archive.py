@@ -1,9 +1,11 @@
-"""An archive of the usual size, made up and loaded through the gate. It has no pixels."""
+"""Large archives, made up around real lines of text. They have no pixels."""
 
 import gzip
 import random
 from collections.abc import Iterator
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from itertools import cycle
 from pathlib import Path
 
 from pyoxigraph import Literal, NamedNode, Quad
@@ -12,9 +14,15 @@ from tqdm import tqdm
 import lodserver
 from ingest import statements
 from ingest.statements import about
+from lodserver.folder import DataFolder
 from ontology.iris import Iris
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, XSD
 from ontology.zones import Outline, Size
+from store.canonical import canonical
+from store.entries import Delta
+from store.journal import Effects
+from store.outcome import NO_CHANGE
+from store.shelving import reshelved
 
 USUAL_PAGES = 30_000
 _TEXT = Path(__file__).parents[2] / "shared/corpus/text/french-ground-truth-lines.txt.gz"
@@ -32,13 +40,34 @@ def write_archive(data: Path, pages: int) -> None:
             site.apply(lodserver.Change(added=added, author="benchmark", reason="Generated"))
 
 
+def write_transcribed_archive(data: Path, lines: int) -> None:
+    """The same, with every page transcribed. It is for measuring reads alone.
+
+    Validating so much would take over an hour, so all but the first box go straight to the journal.
+    """
+    with closing(DataFolder(data)) as folder:
+        maker, rules = _Maker(folder.iris, transcribed_every=1), folder.gate.rules
+        first = [*maker.authorities(), *maker.box(0)]
+        folder.gate.apply(lodserver.Change(added=first, author="benchmark", reason="Generated"))
+        boxes = range(1, lines // _LINES_ON_A_PAGE // _PAGES_IN_A_BOX)
+        for box in tqdm(boxes, desc="Writing", unit="box"):
+            stated = canonical(maker.box(box), folder.iris)
+            added = stated | set(rules.entailed_by(stated))
+            shelving = list(reshelved((), added, lambda *_: ()))
+            with folder.journal.writing() as pen:
+                pen.append(Effects(Delta((), added), NO_CHANGE, shelving), "benchmark", "Generated")
+    (data / "index.sqlite").unlink()
+    DataFolder(data).close()  # the graph catches up, and the index is made from it
+
+
 class _Maker:
-    def __init__(self, iris: Iris) -> None:
+    def __init__(self, iris: Iris, transcribed_every: int = 6) -> None:
+        self._transcribed_every = transcribed_every
         self._iris = iris
         self._chance = random.Random(1)
         if not _TEXT.exists():
             raise SystemExit(f"This benchmark takes its lines from {_TEXT}, which is missing.")
-        self._lines = iter(gzip.decompress(_TEXT.read_bytes()).decode().splitlines() * 10)
+        self._lines = cycle(gzip.decompress(_TEXT.read_bytes()).decode().splitlines())
 
     def authorities(self) -> Iterator[Quad]:
         thing = self._iris.thing
@@ -62,7 +91,9 @@ class _Maker:
             yield from self._place(page, MS.Surface, f"{mark}/1, f. {leaf + 1}", key, box)
             yield from statements.size(page, _SIZE)
             yield from self._photo(slug, page) if count % 500 else ()
-            yield from self._transcription(slug, page) if count % 6 == 0 else ()
+            yield from (
+                self._transcription(slug, page) if count % self._transcribed_every == 0 else ()
+            )
             yield from self._note(slug, page) if count % 15 == 0 else ()
             yield from self._tag(slug, page) if count % 10 == 0 else ()
 
