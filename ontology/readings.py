@@ -55,7 +55,11 @@ CLEANING = (
     ),
     Rewrite("apostrophes", "[’‘ʼ]", "'"),
 )
-SEPARATING = Rewrite("one space around each word", r"[^\p{L}\p{N}\p{M}][^\p{L}\p{N}]*", " ")
+SEPARATING = Rewrite(
+    "one space around each word",
+    r"[^\p{L}\p{N}\p{M} ][^\p{L}\p{N}]*| [^\p{L}\p{N}]+",  # a lone space needs no replacing
+    " ",
+)
 CITING = (
     Rewrite("f32 is f 32", r"([^ \p{N}])(\p{N})", "$1 $2"),
     Rewrite("zero padding", " 0+([0-9])", " $1"),

@@ -1,6 +1,8 @@
 """Which resources can be found, and by which words. The files in texts/ say the same to SPARQL."""
 
+import json
 import re
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -18,7 +20,7 @@ COLLECTION = "collection"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
-_VERSION = 1  # raise it with any change to this file's output, or to the readings
+_VERSION = 2  # raise it with any change to this file's output, or to the readings
 _CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept)
 _DESCRIBING = (DCTERMS.alternative, DCTERMS.description, DCTERMS.abstract, RDFS.comment)
 
@@ -33,6 +35,25 @@ class Passage(NamedTuple):
 
     source: NamedNode
     text: str
+
+
+class Texts(NamedTuple):
+    kind: Kind | None
+    """What kind of hit its words make a resource."""
+    passages: list[list[Passage]]
+    """Of each text. No phrase runs from one text into another."""
+
+    def packed(self) -> bytes:
+        plain = [[(source.value, text) for source, text in each] for each in self.passages]
+        written = json.dumps([self.kind, plain], ensure_ascii=False)
+        return zlib.compress(written.encode()) if self.kind else b""
+
+    @classmethod
+    def unpacked(cls, packed: bytes) -> "Texts":
+        if not packed:
+            return cls(None, [])
+        kind, plain = json.loads(zlib.decompress(packed))
+        return cls(Kind(kind), [[Passage(NamedNode(s), t) for s, t in each] for each in plain])
 
 
 class Resource:
@@ -75,13 +96,12 @@ class Resource:
             self._lines = sorted(lines, key=Resource._reading_order)
         return self._lines
 
-    def texts(self) -> tuple[Kind | None, list[list[Passage]]]:
-        """What kind of hit its words make it. No phrase runs from one text into another."""
+    def texts(self) -> Texts:
         if self.lines:
             layers: dict[tuple[NamedNode, ...], list[Passage]] = defaultdict(list)
             for line in self.lines:
                 layers[*line.links(MS.inLayer)] += line._passages(line.literals(MS.text))
-            return Kind.TRANSCRIPTION, list(layers.values())
+            return Texts(Kind.TRANSCRIPTION, list(layers.values()))
         kind, texts = None, []
         if self.is_a(MS.Note):
             kind, texts = Kind.NOTE, self.literals(MS.text)
@@ -90,7 +110,7 @@ class Resource:
             kind, texts = Kind.CONCEPT, labels or [""]
         elif self.is_a(MS.Collection) and (texts := self._record()):
             kind = Kind.CATALOGUE
-        return kind, [[passage] for passage in self._passages(texts)]
+        return Texts(kind, [[passage] for passage in self._passages(texts)])
 
     def _record(self) -> list[str]:
         shelfmark = "".join(self.literals(MS.shelfmark)[:1])
@@ -140,7 +160,7 @@ class ArchiveExtractor:
 
     def document(self, resource: NamedNode, lookup: Lookup) -> Document | None:
         thing = Resource(resource, lookup)
-        kind, passages = thing.texts()
+        kind, passages = shown = thing.texts()
         texts = [clean("\n".join(passage.text for passage in each)) for each in passages]
         fields = {TEXT: "".join(map(WRITTEN_WORDS.of_clean, texts))}
         if thing.is_a(SKOS.Concept):
@@ -155,7 +175,8 @@ class ArchiveExtractor:
             key = "".join(place.literals(MS.sortKey)[:1])
             order = "\0".join([key, place.iri.value, "" if place is thing else resource.value])
         fields = {name: words for name, words in fields.items() if words}
-        return Document(resource.value, parent[0].value if parent else "", order, fields, texts)
+        above = parent[0].value if parent else ""
+        return Document(resource.value, above, order, fields, texts, shown.packed())
 
     def _facts(self, thing: Resource, kind: Kind | None) -> dict[str, str]:
         kinds = [kind, thing.is_place and Kind.SHELFMARK, thing.is_a(MS.Collection) and COLLECTION]

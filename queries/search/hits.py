@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 
 from ontology.terms import MS
 from queries.archive import Archive
-from queries.search.documents import Resource
+from queries.search.documents import Texts
 from queries.search.marking import Marked, Marker, Stretch, terms_in
 from queries.search.tree import Kind
 
@@ -60,10 +60,9 @@ class Hit:
         return self.matches[0].line.source if is_line else None
 
 
-def read_hit(archive: Archive, iri: NamedNode, is_cited: bool, marker: Marker) -> Hit:
-    resource = Resource(iri, archive.view.quads)
-    place = next(iter(resource.links(MS.onSurface)), iri)
-    kind, texts = (None, []) if is_cited else resource.texts()
+def read_hit(archive: Archive, iri: NamedNode, shown: bytes, marker: Marker) -> Hit:
+    place = archive.link(iri, MS.onSurface) or iri
+    kind, texts = Texts.unpacked(shown)
     matches: list[Match] = []
     for passages in texts:
         marked = marker.marked([passage.text for passage in passages])

@@ -155,8 +155,7 @@ class Matcher:
     def _matching(self, term: Text, word: Word) -> Mask:
         self.seconds_left()
         if not word.distance:
-            pattern = f"{word.opening}{word.core}{word.rest} "
-            return self._words_like(term.field, not term.is_exact, pattern)
+            return self._words_like(term.field, not term.is_exact, Phrase((word,)).regex)
         listing = self.snapshot.listing(term.field, not term.is_exact)
         scorer = Levenshtein.distance
         distances = cdist([word.text], listing.words, scorer=scorer, score_cutoff=word.distance)
@@ -166,7 +165,11 @@ class Matcher:
         key = (field, is_folded, pattern)
         if key not in self._words:
             listing = self.snapshot.listing(field, is_folded)
-            self._words[key] = listing.matching(pattern, self.seconds_left())
+            self._words[key] = (
+                listing.containing(pattern)
+                if pattern.strip().isalnum()
+                else listing.matching(pattern, self.seconds_left())
+            )
         return self._words[key]
 
     def _scan(self, term: Regex) -> Numbers:

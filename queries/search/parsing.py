@@ -79,7 +79,8 @@ def _explained(text: str, error: UnexpectedInput) -> SearchError:
         cause = f"{fault} needs a word before it."
     start, end = _span(fault)
     repairs = [text.rstrip() + ")" * unclosed] if fault.type == "_OPEN" else []
-    repairs += [f"{text[:start]} {text[end:]}", re.sub("[()]", " ", text).lower()]
+    without = f"{text[:start]} {text[end:]}"
+    repairs += [without, without.rstrip() + ")" * unclosed, re.sub("[()]", " ", text).lower()]
     return SearchError(cause, (start, end), next(filter(None, map(_if_sound, repairs)), None))
 
 

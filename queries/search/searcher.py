@@ -62,11 +62,7 @@ class Answer:
 
     def hits(self, part: slice, by_relevance: bool = True) -> Iterator[Hit]:
         """The search is made at once, and each hit is read when it is reached."""
-        archive, iri, cited = self.searcher.archive, self.searcher.snapshot.iri, self._cited
-        return (
-            read_hit(archive, NamedNode(iri(resource)), cited[resource], self.marker)
-            for resource in self._ordered(part, by_relevance)
-        )
+        return map(self._hit, self._ordered(part, by_relevance))
 
     def iris(self, by_relevance: bool = True) -> list[str]:
         return [*map(self.searcher.snapshot.iri, self._ordered(slice(None), by_relevance))]
@@ -86,6 +82,11 @@ class Answer:
             return []
         texts = respellings(self.asked.text, self.searcher.snapshot)
         return list(islice(filter(self._finds_something, texts), _MOST_SUGGESTIONS))
+
+    def _hit(self, resource: int) -> Hit:
+        archive, snapshot = self.searcher.archive, self.searcher.snapshot
+        shown = b"" if self._cited[resource] else snapshot.shown(resource)
+        return read_hit(archive, NamedNode(snapshot.iri(resource)), shown, self.marker)
 
     def _finds_something(self, text: str) -> bool:
         with suppress(SearchError):

@@ -50,13 +50,15 @@ _CITING_LETTERS = "0123456789rvbisecto"
 
 def sparql_for(tree: Node) -> str:
     tested = list(dict.fromkeys(leaves(tree)))
+    names = {leaf: f"?test{number}" for number, leaf in enumerate(tested, start=1)}
     by_row = [leaf for leaf in tested if isinstance(leaf, Text | Cited | OfKind)]
-    names: dict[Leaf, str] = {leaf: f"?test{n}" for n, leaf in enumerate(by_row, start=1)}
+    by_links = [leaf for leaf in tested if not isinstance(leaf, Text | Cited | OfKind)]
     tests = [f"  (SUM(IF({_row_test(leaf)}, 1, 0)) AS {names[leaf]})" for leaf in by_row]
-    rows = ["\nUNION\n".join(map(_block, _texts(tested))), *_readings(tested)]
+    rows = [_union(_texts(tested)), *_readings(tested)]
     grouped = ["SELECT ?hit ?place", *tests, f"WHERE {_block(*rows)}", "GROUP BY ?hit ?place"]
     body = _block(
         _block(*grouped),
+        *(_those_that_meet(leaf, names[leaf]) for leaf in by_links),
         f"FILTER({_expression(tree, names)})",
         "OPTIONAL { ?place ms:sortKey ?sort_key }",
         "OPTIONAL { ?place a ms:Surface BIND(?place AS ?surface) }",
@@ -69,6 +71,10 @@ def sparql_for(tree: Node) -> str:
             'ORDER BY COALESCE(?sort_key, "") ?place (?hit != ?place) ?hit',
         ]
     )
+
+
+def _union(patterns: Iterable[str]) -> str:
+    return "\nUNION\n".join(map(_block, patterns))
 
 
 def _block(*lines: str) -> str:
@@ -97,22 +103,28 @@ def _readings(tested: list[Leaf]) -> Iterator[str]:
     if "?written_words" in wanted:
         yield from _rewritten('CONCAT(" ", ?clean, " ")', [SEPARATING], "?written_words")
     if wanted & {"?folded", "?words"}:
-        yield from _rewritten("LCASE(?clean)", list(_folding(tested)), "?folded")
+        yield from _rewritten("LCASE(STR(?clean))", list(_folding(tested)), "?folded")
     if "?words" in wanted:
         yield from _rewritten('CONCAT(" ", ?folded, " ")', [SEPARATING], "?words")
     if "?cited" in wanted:
-        shelfmarks = f'IF(?field = {Literal(SHELFMARK)}, ?words, "")'
+        shelfmarks = f'IF(?field = {Literal(SHELFMARK)}, STR(?words), "")'
         yield from _rewritten(shelfmarks, CITING, "?cited")
 
 
 def _rewritten(text: str, rewrites: Sequence[Rewrite], result: str) -> Iterator[str]:
     for step, rewrite in enumerate(rewrites, start=1):
-        replaced = f"REPLACE({text}, {_string(rewrite.pattern)}, {_string(rewrite.replacement)})"
+        pattern, replacement = _string(rewrite.pattern), _string(rewrite.replacement)
+        replaced = f"REPLACE({_whole_characters(text)}, {pattern}, {replacement})"
         if rewrite.only_with:
             replaced = f"IF(CONTAINS({text}, {_string(rewrite.only_with)}), {replaced}, {text})"
         text = result if step == len(rewrites) else f"{result}{step}"
         yield from [f"# {rewrite.purpose}"] * bool(rewrite.purpose)
         yield f"BIND({replaced} AS {text})"
+
+
+def _whole_characters(text: str) -> str:
+    """Without STR, Virtuoso takes a computed string for bytes, and cuts its letters in two."""
+    return f"STR({text})" if text.startswith("?") else text
 
 
 def _folding(tested: list[Leaf]) -> Iterator[Rewrite]:
@@ -132,7 +144,7 @@ def _folding(tested: list[Leaf]) -> Iterator[Rewrite]:
             or (counts_letters and len(folded) > 1)
             or any(len({bool(c.match(x)) for x in folded + others}) > 1 for c in classes)
         ):
-            yield Rewrite("", f"[{others}]", folded)
+            yield Rewrite("", f"[{others}]" if len(others) > 1 else others, folded)
 
 
 def _row_test(leaf: Text | Cited | OfKind) -> str:
@@ -140,9 +152,9 @@ def _row_test(leaf: Text | Cited | OfKind) -> str:
         return f"?kind IN ({_listed(Literal(kind.value) for kind in leaf.kinds)})"
     if isinstance(leaf, Cited):
         own = "" if leaf.only_narrows else "?hit = ?place && "
-        return f"{own}REGEX(?cited, {_string(leaf.regex)})"
+        return f"{own}REGEX(STR(?cited), {_string(leaf.regex)})"
     flags = ', "m"' if isinstance(leaf, Regex) else ""
-    found = f"REGEX({_VARIABLES[leaf.reading]}, {_string(leaf.regex)}{flags})"
+    found = f"REGEX(STR({_VARIABLES[leaf.reading]}), {_string(leaf.regex)}{flags})"
     return f"?field = {Literal(leaf.field)} && {found}"
 
 
@@ -155,7 +167,15 @@ def _expression(node: Node, names: dict[Leaf, str]) -> str:
             return f"!({_expression(part, names)})"
         case Text() | Cited() | OfKind():
             return f"{names[node]} > 0"
-    return " || ".join(f"EXISTS {_block(each)}" for each in _patterns(node)).join("()")
+    return f"BOUND({names[node]})"
+
+
+def _those_that_meet(condition: Condition, name: str) -> str:
+    """A subquery is answered once, where EXISTS would follow the same paths again for every hit."""
+    which = "?place" if isinstance(condition, Within) else "?hit"
+    patterns = _patterns(condition)
+    found = _block(_union(patterns) if len(patterns) > 1 else patterns[0])
+    return f"OPTIONAL {_block(f'SELECT DISTINCT {which} (true AS {name}) WHERE {found}')}"
 
 
 def _patterns(condition: Condition) -> list[str]:
@@ -164,15 +184,15 @@ def _patterns(condition: Condition) -> list[str]:
         case IsCollection():
             return ["?hit a ms:Collection"]
         case Within(places):
-            return [f"?place dcterms:isPartOf* ?above FILTER(?above IN ({_listed(places)}))"]
+            return [f"{_values('?above', places)}\n?place dcterms:isPartOf* ?above"]
         case Tagged(concepts):
-            tagged = "oa:hasBody/(skos:broader|^skos:narrower)* ?concept"
-            tagged += f" FILTER(?concept IN ({_listed(concepts)}))"
-            return [
-                f"?hit a ms:ConceptTag ; {tagged}",
-                "FILTER NOT EXISTS { ?hit a ms:ConceptTag }\n"
-                f"?tag ms:onSurface ?place ; a ms:ConceptTag ; {tagged}",
-            ]
+            tags = (
+                f"{_values('?concept', concepts)}\n"
+                "?narrower (skos:broader|^skos:narrower)* ?concept .\n"
+                "?tag oa:hasBody ?narrower ; a ms:ConceptTag ; ms:onSurface ?page .\n"
+            )
+            notes = "?hit ms:onSurface ?page ; a ms:Note"
+            return [tags + each for each in ("BIND(?tag AS ?hit)", "BIND(?page AS ?hit)", notes)]
         case Linked(predicate, values):
             return _of_hit_or_line(f"{predicate} ?link FILTER(?link IN ({_listed(values)}))")
         case Dated(predicate, first, last):
@@ -188,6 +208,10 @@ def _of_hit_or_line(statement: str) -> list[str]:
         f"?hit {statement}",
         f"?part ms:onSurface ?hit ; a ms:TranscriptionElement ; {statement}",
     ]
+
+
+def _values(variable: str, terms: Iterable[NamedNode]) -> str:
+    return f"VALUES {variable} {{ {' '.join(sorted(map(str, terms)))} }}"
 
 
 def _listed(terms: Iterable[NamedNode | Literal]) -> str:

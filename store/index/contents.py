@@ -22,7 +22,7 @@ class Contents:
         self._iris = [""]
         self._resources = {"": 0}
         self._public = array("i", [0])  # the slot of each resource
-        self._slots = Slots(array("i", [0]), array("i", [0]), [""], [b""])
+        self._slots = Slots(array("i", [0]), array("i", [0]), [""], [b""], [b""])
         self._touched_by: dict[str, set[int]] = defaultdict(set)
         self._private: dict[int, dict[Audience, int]] = {}
         self._vocabularies: dict[str, Vocabulary] = defaultdict(Vocabulary)
@@ -75,6 +75,7 @@ class Contents:
         self._slots.lengths.append(document.fields.get(TEXT, "").count(" "))
         self._slots.orders.append(document.order)
         self._slots.texts.append("".join(f"{text}\0" for text in document.texts).encode())
+        self._slots.shown.append(document.shown)
         for name, text in document.fields.items():
             words, owners = self._pending.get(name) or self._pending.setdefault(
                 name, (array("i"), array("i"))

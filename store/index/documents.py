@@ -25,6 +25,8 @@ class Document(NamedTuple):
     """The words of each text, with one space between them and one at either end of the text."""
     texts: list[str]
     """With their punctuation, for what words alone cannot decide."""
+    shown: bytes = b""
+    """What a list of hits needs, so that it does not have to read the graph line by line."""
 
 
 class Extractor(Protocol):
@@ -55,7 +57,7 @@ class Bookmark(NamedTuple):
 _SCHEMA = """
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = NORMAL;
-    CREATE TABLE IF NOT EXISTS entries (iri TEXT PRIMARY KEY, entry TEXT NOT NULL);
+    CREATE TABLE IF NOT EXISTS entries (iri TEXT PRIMARY KEY, entry TEXT NOT NULL, shown BLOB);
     CREATE TABLE IF NOT EXISTS bookmark (position INTEGER NOT NULL, seal TEXT NOT NULL);
 """
 
@@ -77,18 +79,21 @@ class DocumentFile:
         self._sql.close()
 
     def entries(self) -> Iterator[Entry]:
-        for iri, written in self._sql.execute("SELECT iri, entry FROM entries"):
+        for iri, written, shown in self._sql.execute("SELECT iri, entry, shown FROM entries"):
             document, graphs = json.loads(written)
-            yield Entry(iri, document and Document(*document), frozenset(graphs))
+            yield Entry(
+                iri, document and Document(*document)._replace(shown=shown), frozenset(graphs)
+            )
 
     def write(self, entries: Iterable[Entry], bookmark: Bookmark) -> None:
         with self._sql as sql:
-            for entry in entries:
-                if entry.public or entry.graphs:
-                    written = json.dumps([entry.public, [*entry.graphs]], ensure_ascii=False)
-                    sql.execute("REPLACE INTO entries VALUES (?, ?)", (entry.iri, written))
+            for iri, public, graphs in entries:
+                if public or graphs:
+                    written = json.dumps([public and public[:-1], [*graphs]], ensure_ascii=False)
+                    row = (iri, written, public and public.shown)
+                    sql.execute("REPLACE INTO entries VALUES (?, ?, ?)", row)
                 else:
-                    sql.execute("DELETE FROM entries WHERE iri = ?", [entry.iri])
+                    sql.execute("DELETE FROM entries WHERE iri = ?", [iri])
             sql.execute("DELETE FROM bookmark")
             sql.execute("INSERT INTO bookmark VALUES (?, ?)", bookmark)
         self.bookmark = bookmark

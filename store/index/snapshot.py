@@ -22,6 +22,7 @@ class Slots(NamedTuple):
     lengths: "array[int]"
     orders: list[str]
     texts: list[bytes]
+    shown: list[bytes]
 
 
 class Snapshot:
@@ -81,6 +82,9 @@ class Snapshot:
     def texts(self, resources: Numbers) -> Iterator[list[str]]:
         for slot in self._slot_of[resources].tolist():
             yield self._slots.texts[slot].decode().split("\0")[:-1]
+
+    def shown(self, resource: int) -> bytes:
+        return self._slots.shown[int(self._slot_of[resource])]
 
     def in_order(self, resources: Numbers) -> Numbers:
         """In the order of the archive."""

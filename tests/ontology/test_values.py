@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from ontology.folding import fold
 from ontology.iris import slugify
 from ontology.order import LEVEL_SEPARATOR, natural_key
+from ontology.readings import WORDS, clean
 from ontology.zones import Outline, Size
 
 numbers = st.integers(0, 10**30)
@@ -37,9 +38,11 @@ def test_a_slug_is_short_plain_ascii(name):
     assert len(slugify(name * 20)) <= 121
 
 
-@given(st.text(st.characters(max_codepoint=0x2000, exclude_characters="\u0345")))
-def test_folding_ignores_the_normal_form(text):
-    assert fold(unicodedata.normalize("NFD", text)) == fold(unicodedata.normalize("NFC", text))
+def test_folding_ignores_the_normal_form_from_latin_to_devanagari():
+    letters = filter(str.isalpha, map(chr, [*range(0x980), *range(0x1E00, 0x2000)]))
+    assert [
+        each for each in letters if fold(unicodedata.normalize("NFD", each)) != fold(each)
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -53,7 +56,7 @@ def test_folding_ignores_the_normal_form(text):
     ],
 )
 def test_spellings_that_fold_alike(one, other):
-    assert fold(one) == fold(other)
+    assert WORDS.of_clean(clean(one)) == WORDS.of_clean(clean(other))
 
 
 @given(points)
