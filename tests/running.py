@@ -5,12 +5,15 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from copy import copy
+from urllib.parse import urljoin
 
 import requests
+from lxml import html
 
 from lodserver.accounts import Accounts
 
 COMMAND = (sys.executable, "-m", "lodserver")
+PASSWORD = "a password for tests"
 
 
 def environment(settings):
@@ -80,6 +83,40 @@ class Server:
         return [row[0] for row in self.rows(query)]
 
 
+class Visitor:
+    """Someone who keeps cookies, and fills in the forms that the pages have."""
+
+    def __init__(self, server):
+        self.url = server.url
+        self.session = requests.Session()
+        self.session.headers.update(Accept="text/html", Connection="close")
+
+    @classmethod
+    def signed_in(cls, server, name="editor"):
+        visitor = cls(server)
+        assert visitor.sign_in(name).status_code == 303
+        return visitor
+
+    def sign_in(self, name, password=PASSWORD, **more):
+        form = {"name": name, "password": password, **more}
+        return self.post("sign-in", form, allow_redirects=False)
+
+    def get(self, path):
+        return self.session.get(urljoin(self.url, path), timeout=60)
+
+    def post(self, path, fields, **options):
+        return self.session.post(urljoin(self.url, path), fields, timeout=60, **options)
+
+    def submit(self, page, action=None, file=None, **typed):
+        """What is typed goes into the first field of its name. None unticks a box."""
+        page = self.get(page) if isinstance(page, str) else page
+        which = f"starts-with(@action, '{action}')" if action else "contains(@class, 'editing')"
+        (form,) = html.fromstring(page.text).xpath(f"//form[{which}]")
+        fields = [(name, typed.pop(name, value)) for name, value in form.form_values()]
+        assert not typed, "The form has no such field."
+        return self.post(form.action or page.url, fields, files=file and {"file": file})
+
+
 @contextmanager
 def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
     with subprocess.Popen(
@@ -103,7 +140,7 @@ def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
 def tokens_for(data, **roles):
     data.mkdir(exist_ok=True)
     with closing(Accounts(data / "accounts.sqlite")) as accounts:
-        return [accounts.create_token(accounts.add(*each, None).name) for each in roles.items()]
+        return [accounts.create_token(accounts.add(*each, PASSWORD).name) for each in roles.items()]
 
 
 @contextmanager

@@ -5,6 +5,10 @@ import re
 import pyvips
 from playwright.sync_api import expect
 
+from tests.running import PASSWORD
+
+TRANSPARENT = "rgba(0, 0, 0, 0)"
+
 
 def zoom_of(page):
     """How many times wider the page is than the part of it that is on view."""
@@ -22,7 +26,7 @@ def test_from_the_home_page_through_a_search_to_the_line(demo, page):
     expect(page.locator(".counts")).to_contain_text("9 pages")
     page.get_by_role("searchbox").fill('"une comparaison" echecs')
     page.keyboard.press("Enter")
-    expect(page.get_by_role("status")).to_have_text("1 page found")
+    expect(page.get_by_role("status")).to_have_text("1 hit")
     with page.expect_response(re.compile("/0,0,512,512/512,512/|/512,0,512,512/512,512/")):
         page.get_by_role("link", name="Une comparaison").click()
 
@@ -73,7 +77,61 @@ def test_a_page_without_an_image_still_shows_its_lines(demo, page):
 
 def test_arabic_runs_from_right_to_left(demo, page):
     page.goto(f"{demo.url}search?q=الكتاب")
-    expect(page.locator(".hits p")).to_have_css("direction", "rtl")
+    expect(page.locator(".hits .match p")).to_have_css("direction", "rtl")
     page.locator(".hits h2 a").click()
     expect(page.locator("li.selected p")).to_have_css("direction", "rtl")
     expect(page.locator("li.selected mark")).to_have_text("الكِتَاب")
+
+
+def test_a_click_turns_one_terms_colour_off(demo, page):
+    page.goto(f"{demo.url}search?q=langue+ecrit")
+    marks = [page.locator(f".hits mark.term-{number}").first for number in (0, 1)]
+    colours = [mark.evaluate("mark => getComputedStyle(mark).backgroundColor") for mark in marks]
+    assert len({*colours, TRANSPARENT}) == 3
+    page.locator(".legend").get_by_text("langue").click()
+    expect(marks[0]).to_have_css("background-color", TRANSPARENT)
+    expect(marks[1]).to_have_css("background-color", colours[1])
+    expect(page.locator(".hits .crop").first).not_to_have_js_property("naturalWidth", 0)
+
+
+def test_from_hit_to_hit_and_back_to_the_narrowed_list(demo, page):
+    page.goto(f"{demo.url}search")
+    page.get_by_role("searchbox").fill("langue échecs")
+    page.get_by_label("Find").select_option("any")
+    page.get_by_role("button", name="Search").click()
+    page.locator(".facets").get_by_role("link", name="Transcriptions").click()
+    page.get_by_role("link", name="Archive order").click()
+    shelfmarks = page.locator(".hits h2 a").all_text_contents()
+    page.locator(".hits h2 a").first.click()
+    expect(page.locator("li.selected mark")).to_have_text(re.compile("langue|echecs"))
+    for link, number in (("Next hit", 2), ("Previous hit", 1)):
+        page.get_by_role("link", name=link).click()
+        expect(page.locator(".trail")).to_contain_text(f"Hit {number} of {len(shelfmarks)}")
+        expect(page.get_by_role("heading", level=1)).to_have_text(shelfmarks[number - 1])
+    page.get_by_role("link", name="Back to the results").click()
+    expect(page.locator(".hits h2 a")).to_have_text(shelfmarks)
+
+
+def test_a_concepts_crops_lead_to_their_zones(demo, page):
+    page.goto(f"{demo.url}concepts")
+    page.get_by_role("link", name="Linguistique").click()
+    page.get_by_role("link", name="langue").click()
+    crops = page.locator(".zones-of-a-concept .crop")
+    expect(crops).to_have_count(2)
+    expect(crops.first).not_to_have_js_property("naturalWidth", 0)
+    crops.first.click()
+    expect(page.locator("li.selected")).to_contain_text("changement")
+    expect(page.locator(".tag-zones path.selected")).to_be_visible()
+
+
+def test_an_editor_signs_in_and_makes_a_concept(editor, page):
+    page.goto(f"{editor.url}concepts")
+    page.get_by_role("link", name="make a concept").click()
+    page.get_by_label("Name").fill("editor")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    page.get_by_label("Label 1", exact=True).fill("كتابة")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("كتابة")
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("link", name="Sign in")).to_be_visible()
