@@ -35,6 +35,7 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.ingest
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks.sparql
+	$(BIN)/python -m benchmarks.search
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci

@@ -31,6 +31,12 @@ _SHARE_IN_ARABIC = 0.005
 _SIZE = Size(3000, 4000)
 
 
+def corpus_lines() -> list[str]:
+    if not _TEXT.exists():
+        raise SystemExit(f"This benchmark takes its lines from {_TEXT}, which is missing.")
+    return gzip.decompress(_TEXT.read_bytes()).decode().splitlines()
+
+
 def write_archive(data: Path, pages: int) -> None:
     """One page in six is transcribed, one in fifteen has a note, and one in ten a concept tag."""
     with lodserver.open_site(data) as site:
@@ -65,9 +71,7 @@ class _Maker:
         self._transcribed_every = transcribed_every
         self._iris = iris
         self._chance = random.Random(1)
-        if not _TEXT.exists():
-            raise SystemExit(f"This benchmark takes its lines from {_TEXT}, which is missing.")
-        self._lines = cycle(gzip.decompress(_TEXT.read_bytes()).decode().splitlines())
+        self._lines = cycle(corpus_lines())
 
     def authorities(self) -> Iterator[Quad]:
         thing = self._iris.thing

@@ -88,8 +88,8 @@ def main(kept: Path, scratch: Path) -> None:
     with ExitStack() as running:
         copytree(data, twin)
         ports = {
-            "Cache off": running.enter_context(lodserver(data, cache_mb=0)),
-            "Cache on": running.enter_context(lodserver(twin, cache_mb=64)),
+            "Cache off": running.enter_context(lodserver(data, sparql_cache_mb=0)),
+            "Cache on": running.enter_context(lodserver(twin, sparql_cache_mb=64)),
         }
         statements = write_dump(ports["Cache off"], dump)
         ports["oxigraph serve"] = running.enter_context(oxigraph(dump, scratch / "oxigraph"))

@@ -41,8 +41,9 @@ ResultSetMaxRows = 1000000
 
 
 @contextmanager
-def lodserver(data: Path, cache_mb: int) -> Iterator[int]:
-    port, settings = free_port(), {"LODSERVER_SPARQL_CACHE_MB": str(cache_mb)}
+def lodserver(data: Path, **chosen: int) -> Iterator[int]:
+    port = free_port()
+    settings = {f"LODSERVER_{name.upper()}": str(value) for name, value in chosen.items()}
     with listening(
         [*LODSERVER, "serve", "--data", data, "--port", str(port)], port, {**os.environ, **settings}
     ):
