@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pyoxigraph import Literal, NamedNode
 
 from ingest.errors import HeldError
-from ingest.formats.tables import Row, read_rows
+from ingest.formats.tables import ROWS_FOR_HEADINGS, Row, read_rows
 from ontology.folding import fold
 from ontology.terms import SKOS
 
@@ -65,13 +65,11 @@ def is_plainly_skos(start: bytes) -> bool:
 
 def read_table(path: Path) -> ConceptTable:
     rows, warnings = read_rows(path, _column)
-    headings = rows[0].cells if rows else []
+    if titles := _rows_above_the_headings(rows):
+        del rows[:titles]
+        warnings.append(f"what stands above the headings on line {rows[0].line} was left out")
+    headings = rows[0].cells
     columns = [_column(heading) for heading in headings]
-    if not any(column and column.meaning == SKOS.prefLabel for column in columns):
-        raise HeldError(
-            "its first row has no heading prefLabel or label, so it is not a table of concepts. "
-            "A first row could be: id,prefLabel@en,altLabel@en,broader,definition@en"
-        )
     if not 1 < len(rows) <= MOST_ROWS + 1:
         raise HeldError(f"it has {len(rows) - 1:,} rows, and a table has 1 to {MOST_ROWS:,}")
     unknown = [h for h, column in zip(headings, columns, strict=True) if h and not column]
@@ -80,6 +78,16 @@ def read_table(path: Path) -> ConceptTable:
     for row in rows[1:]:
         _read_row(row, columns, concepts)
     return ConceptTable(concepts, set(filter(None, columns)), warnings)
+
+
+def _rows_above_the_headings(rows: list[Row]) -> int:
+    for count, row in enumerate(rows[:ROWS_FOR_HEADINGS]):
+        if any(column and column.meaning == SKOS.prefLabel for column in map(_column, row.cells)):
+            return count
+    raise HeldError(
+        "it has no heading prefLabel or label, so it is not a table of concepts. "
+        "Its first row could be: id,prefLabel@en,altLabel@en,broader,definition@en"
+    )
 
 
 def _column(heading: str) -> Column | None:

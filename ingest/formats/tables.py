@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ingest.errors import HeldError
 from ingest.formats.xml import marked_encoding
 
 LARGEST_TABLE_MB = 20
+ROWS_FOR_HEADINGS = 10  # a title may stand above them
 
 _SEPARATORS = ",;\t|"
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
@@ -37,13 +39,14 @@ def read_rows(path: Path, is_heading: Callable[[str], object]) -> tuple[list[Row
     text = "\n" + text[stated.end() :] if stated else text
 
     def headings_found(separator: str) -> int:
+        found = [0]
         with suppress(HeldError):
-            return sum(bool(is_heading(cell)) for cell in next(_rows(text, separator), (0, []))[1])
-        return 0
+            for row in islice(_rows(text, separator), ROWS_FOR_HEADINGS):
+                found.append(sum(bool(is_heading(cell)) for cell in row.cells))
+        return max(found)
 
-    return list(
-        _rows(text, stated[1] if stated else max(_SEPARATORS, key=headings_found))
-    ), warnings
+    separator = stated[1] if stated else max(_SEPARATORS, key=headings_found)
+    return list(_rows(text, separator)), warnings
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

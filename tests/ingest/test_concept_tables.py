@@ -51,12 +51,13 @@ def separated_by(separator):
         separated_by("\t").encode("utf-16"),
         "sep=;\r\n" + separated_by(";").replace("\n", "\r\n"),
         "\n" + TABLE.replace("\n", "\r") + ",,,,,\r",
+        "Notions de linguistique\nExporté le;2026-01-01\n\n" + separated_by(";"),
         unicodedata.normalize("NFD", TABLE),
         TABLE.replace("prefLabel@fr", "Label (FR)").replace("broader", "skos:Broader"),
         TABLE.replace("tracé,s", "tracé,Signe"),
         "\n".join(TABLE.splitlines()[each] for each in (0, 2, 1)),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_table_gives_the_same_scheme_however_it_was_saved(bring, said, select, table):
     assert bring(table).held == {}

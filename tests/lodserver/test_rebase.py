@@ -36,8 +36,10 @@ def test_a_running_site_moves_and_goes_on_serving(scans, tmp_path):
         settings = tmp_path / "data" / "lodserver.toml"
         write(settings, settings.read_text() + 'title = "Kept" # and its comment\n')
 
+        assert f"{old}id/scans_p1" in run("search", "p1").stdout
         assert run("rebase", NEW).stdout == f"Moved from {old}. The site's IRIs begin with {NEW}\n"
         assert everything(NEW) == before
+        assert f"{NEW}id/scans_p1" in run("search", "p1").stdout
         assert [site.get(path).status_code for path in ("id/p1", "archive/id/note", "id/p2")] == [
             200,
             200,
