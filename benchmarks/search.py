@@ -22,7 +22,7 @@ from benchmarks.sparql_peers import lodserver, virtuoso, write_dump
 from ontology.terms import MS
 
 LINES, ROUNDS = 1_000_000, 5
-VIRTUOSO_SECONDS = 120
+VIRTUOSO_SECONDS = 60
 _ROOMY = {"sparql_timeout": 1800, "sparql_memory_mb": 8192}
 
 

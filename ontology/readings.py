@@ -39,6 +39,8 @@ class Rewrite:
 
 
 _NAME = "[A-Za-z][A-Za-z0-9:]*"
+# Strictly as attributes are written, or a stray < in OCR would hide all up to the next >.
+_ATTRIBUTES = f"""( [A-Za-z :-]+= ?["'][^<>\\n]*|( {_NAME}=[^ <>\\n]+)+ ?/?)"""
 _BRACKETS = r"\[\](){}<>⟨⟩〈〉〈〉⟦⟧〚〛⸢⸣⸤⸥⌈⌉⌊⌋‹›^"
 _UNSEEN = "\u0640\u061c\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff"  # and tatweel
 
@@ -46,7 +48,7 @@ CLEANING = (
     Rewrite("the end of a block is a space", "(</(p|div|li)>|<br ?/?>)", " $1"),
     # With no closing tag about, fil<i>us and qu<em> are an editor's letters.
     Rewrite("opening tags", f"<{_NAME}>", "", only_with="</"),
-    Rewrite("other markup", f"<(/{_NAME}|{_NAME}( ?/| [^<>=]*=[^<>]*)|div|span|br)>", ""),
+    Rewrite("other markup", f"<(/{_NAME}|{_NAME}( ?/|{_ATTRIBUTES})|div|span|br)>", ""),
     Rewrite("editorial brackets, tatweel, unseen characters", f"[{_BRACKETS}{_UNSEEN}]", ""),
     Rewrite(
         "hyphens at line ends",

@@ -68,7 +68,8 @@ def _lines(page: Element, stated_ranks: dict[str, int]) -> Iterator[Line]:
 
 def _text(line: Element) -> str:
     words: list[str] = []
-    for part in line.iter("{*}String", "{*}HYP"):
+    parts = list(line.iter("{*}String", "{*}HYP"))
+    for part in parts:
         content = plain(part.get("CONTENT", ""))
         if local_name(part) == "String":
             words += [content] if content else []
@@ -76,6 +77,8 @@ def _text(line: Element) -> str:
             # Engines write the hyphen as a soft one, as nothing, or as its character code.
             hyphen = content if len(content) == 1 and content != "\u00ad" else "-"
             words[-1] = words[-1].removesuffix(hyphen) + hyphen
+    if words and parts[-1].get("SUBS_TYPE") == "HypPart1" and words[-1][-1].isalpha():
+        words[-1] += "-"  # the word is said to go on, and its hyphen was left out
     return " ".join(words)
 
 

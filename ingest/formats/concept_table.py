@@ -77,6 +77,8 @@ def read_table(path: Path) -> ConceptTable:
     concepts: dict[str, TableConcept] = {}
     for row in rows[1:]:
         _read_row(row, columns, concepts)
+    if len(concepts) < len(rows) - 1 and not {Column(_ID), Column(SKOS.notation)} & {*columns}:
+        warnings.append("rows with the same label were made one concept. Ids would keep them apart")
     return ConceptTable(concepts, set(filter(None, columns)), warnings)
 
 

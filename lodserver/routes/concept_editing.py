@@ -109,7 +109,7 @@ def _import(author: Writer, file: FileStorage, name: str) -> tuple[int, list[Nam
     folder, file_name = site().folder, file.filename or ""
     with folder.snapshots.scratch() as scratch:
         file.save(path := scratch / "upload")
-        if Path(file_name).suffix.lower() not in TABLE_EXTENSIONS:
+        if Path(file_name).suffix.lower() not in (*TABLE_EXTENSIONS, ".txt"):  # as Excel saves
             return _import_rdf(author, path, file_name)
         table = read_table(path)
     with author.gate.turn():

@@ -9,20 +9,24 @@ from ontology.readings import as_cited
 from queries.search.tree import All, Cited, Either, IsCollection, Node
 
 _WILDCARDS = {"*": "zzanyzz", "?": "zzonezz"}  # as letters, so that they stay in their words
-_FOLIO = ("f", "ff", "fo", "fol", "fols", "folio", "feuillet")
+_FOLIO = ("f", "ff", "fo", "fol", "fols", "folio", "feuillet", "p", "pp", "page")
+_ANY_FOLIO = f"({'|'.join(_FOLIO)})"
+_PARTICLES = ("de", "du", "des")  # Arch. de Saussure
 _SHORTEST_INFIX = 3
 
 
 def citation(typed: str, *, inside_words: bool = False) -> Cited | None:
     """
     >>> citation("Ms. 03951, fol. 32r").parts
-    ('ms', '3951[^ 0-9]*', '(f|ff|fo|fol|fols|folio|feuillet)', '32r?')
+    ('ms', '3951[^ 0-9]*', '(f|ff|fo|fol|fols|folio|feuillet|p|pp|page)', '32r?')
     """
     text = unicodedata.normalize("NFC", typed)
     for sign, letters in _WILDCARDS.items() if inside_words else ():
         text = text.replace(sign, letters)
     parts = as_cited(text).split()
-    patterns = tuple(_pattern(part, inside_words) for part in parts)
+    is_numbered = any(part[0].isdigit() for part in parts)
+    needed = parts[:1] + [part for part in parts[1:] if not (is_numbered and part in _PARTICLES)]
+    patterns = tuple(_pattern(part, inside_words) for part in needed)
     return Cited(patterns, tuple(parts)) if parts else None
 
 
@@ -41,6 +45,12 @@ def cited_in_passing(typed: str) -> Node | None:
     return Either((ending, All((cited, IsCollection()))))
 
 
+def to_the_letter(cited: Cited) -> Cited:
+    """With no other side of a leaf, and no longer word. Any way of writing folio is still one."""
+    parts = (_ANY_FOLIO if part in _FOLIO else regex.escape(part) for part in cited.as_typed)
+    return replace(cited, parts=tuple(parts))
+
+
 def has_number(cited: Cited) -> bool:
     return any(part[0].isdigit() for part in cited.as_typed)
 
@@ -50,7 +60,7 @@ def _pattern(part: str, inside_words: bool) -> str:
         pattern = part.replace(_WILDCARDS["*"], "[^ ]*").replace(_WILDCARDS["?"], "[^ ]")
         return pattern if pattern.replace("[^ ]*", "") else "[^ ]+"
     if part in _FOLIO:
-        return f"({'|'.join(_FOLIO)})"
+        return _ANY_FOLIO
     if part.isdigit():  # a leaf has both its sides
         return f"{part}[^ 0-9]*"
     if regex.fullmatch("[0-9]+r", part):  # the recto often goes unmarked

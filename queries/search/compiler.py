@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import regex
+from lark import Tree
 from pyoxigraph import Literal, Store
 
 from queries.search.citations import cited_in_passing, whole_shelfmark
@@ -29,6 +30,7 @@ from queries.search.tree import (
     joined,
     leaves,
     of_kind,
+    parts_of,
 )
 
 MOST_FILTERS = 12
@@ -52,6 +54,9 @@ class Asked:
 class Search:
     tree: Node | None
     """None where nothing was asked."""
+    as_typed: Node | None = None
+    as_shelfmark: Node | None = None
+    """The two ways in which the same words are read. A hit satisfies one of them."""
 
     @cached_property
     def sparql(self) -> str | None:
@@ -69,13 +74,20 @@ def compile_search(asked: Asked, names: Names) -> Search:
         raise SearchError(f"A search can have at most {MOST_FILTERS} filters.")
     text = _UNWRITABLE.sub(" ", asked.text)
     syntax = parse(text)
-    typed = Meaning(text, names, asked.any_word, asked.whole_words).of(syntax)
-    tree = joined(Either, [typed and _standing_alone(typed), _as_shelfmark(text, syntax)])
-    tree = joined(All, [tree, *(_filter(each, names) for each in asked.filters)] * bool(tree))
+    meaning = Meaning(text, names, asked.any_word, asked.whole_words)
+    typed, filters = meaning.of(syntax), [_filter(each, names) for each in asked.filters]
+    typed, cited = typed and _standing_alone(typed), _as_shelfmark(syntax, meaning)
+    kinds = _kinds_asked(joined(All, [typed, *filters]))
+    if Kind.SHELFMARK not in kinds:
+        cited = None
+    elif kinds != set(Kind) and has_words(typed):  # every page has a shelfmark, whatever it says
+        typed = joined(All, [typed, OfKind(kinds - {Kind.SHELFMARK})])
+    tree = joined(Either, [typed, cited])
+    tree = joined(All, [tree, *filters] * bool(tree))
     for leaf in leaves(tree):
         if isinstance(leaf, Text | Cited):
             _check_size(leaf)
-    return Search(tree)
+    return Search(tree, typed, cited)
 
 
 def _filter(text: str, names: Names) -> Node | None:
@@ -86,12 +98,38 @@ def _filter(text: str, names: Names) -> Node | None:
         raise SearchError(f"The filter “{text}” cannot be used. {error.cause}") from None
 
 
-def _as_shelfmark(text: str, syntax: Syntax) -> Node | None:
-    used = {str(part.data) for part in syntax.iter_subtrees()}
+def has_words(node: Node | None) -> bool:
+    return any(isinstance(leaf, Text) for leaf in leaves(node, wanted_only=True))
+
+
+def _kinds_asked(node: Node | None) -> frozenset[Kind]:
+    parts = parts_of(node, All) if node else ()
+    return frozenset(Kind).intersection(*(p.kinds for p in parts if isinstance(p, OfKind)))
+
+
+def _as_shelfmark(syntax: Syntax, meaning: Meaning) -> Node | None:
+    """What its plain words cite, within what its fields allow."""
+    parts = [part for part in syntax.children if isinstance(part, Tree)]
+    used, text = {str(part.data) for part in syntax.iter_subtrees()}, meaning.source_of(syntax)
     if used <= _PLAIN_WORDS and not regex.search(r"[*~]|\?\w", text):
         return cited_in_passing(text)
-    is_possible = used.isdisjoint(_NEVER_IN_A_SHELFMARK)  # as in MS OR 1234
-    return whole_shelfmark(text) if is_possible else None
+    if syntax.data == "start":
+        return _as_shelfmark(parts[0], meaning)
+    if syntax.data == "either":
+        numbered = (part for part in parts if regex.search(r"\w.*\d", meaning.source_of(part)))
+        whole = (
+            whole_shelfmark(text) if used.isdisjoint(_NEVER_IN_A_SHELFMARK) else None
+        )  # MS OR 12
+        return joined(Either, [whole, *(_as_shelfmark(part, meaning) for part in numbered)])
+    if syntax.data == "every":
+        parts = list(meaning.with_shelfmarks_whole(parts))
+        words = [part for part in parts if part.data in ("word", "phrase")]
+        fields = [meaning.of(part) for part in parts if part not in words]
+        conditions = joined(All, fields)
+        if words and conditions and not any(isinstance(x, Text) for x in leaves(conditions)):
+            cited = cited_in_passing(" ".join(map(meaning.source_of, words)))
+            return cited and joined(All, [cited, conditions])
+    return whole_shelfmark(text) if used.isdisjoint(_NEVER_IN_A_SHELFMARK) else None
 
 
 def _standing_alone(node: Node, beside: tuple[Leaf, ...] = ()) -> Node:

@@ -20,7 +20,7 @@ COLLECTION = "collection"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
-_VERSION = 2  # raise it with any change to this file's output, or to the readings
+_VERSION = 3  # raise it with any change to this file's output, or to the readings
 _CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept)
 _DESCRIBING = (DCTERMS.alternative, DCTERMS.description, DCTERMS.abstract, RDFS.comment)
 

@@ -14,10 +14,11 @@ from ontology.iris import Iris
 from ontology.terms import DCTERMS
 from queries.archive import Archive
 from queries.concepts import Concepts
+from queries.search.compiler import Search, has_words
 from queries.search.documents import COLLECTION, CONCEPT, KIND, years_of
 from queries.search.fields import WHERE_TO_LOOK
 from queries.search.matching import Matcher
-from queries.search.tree import IsCollection, Kind, Tagged
+from queries.search.tree import IsCollection, Kind, Tagged, of_kind
 from store.index.postings import Numbers
 
 MOST_CHOICES = 8
@@ -35,11 +36,11 @@ class Facets:
     matcher: Matcher
     iris: Iris
 
-    def of(self, hits: Numbers) -> dict[str, list[Choice]]:
+    def of(self, hits: Numbers, search: Search) -> dict[str, list[Choice]]:
         tally = self.matcher.snapshot.tally
         years = tally(years_of(DCTERMS.created), hits)
         facets = {
-            "kind": self._kinds(hits),
+            "kind": self._kinds(hits, search),
             COLLECTION: self._named("within", self._collections(hits), self.archive.label),
             "concept": self._named("concept", self._concepts(hits), self.archive.name),
             "author": self._named("by", tally(DCTERMS.creator.value, hits), self.archive.name),
@@ -55,15 +56,20 @@ class Facets:
                 value = self.archive.name(NamedNode(iri))
         return f"{field}: {value}" if value else chosen
 
-    def _kinds(self, hits: Numbers) -> list[Choice]:
-        counts = self.matcher.snapshot.tally(KIND, hits)
-        # Every page has a shelfmark, so that choice tells something only where some have no text.
-        if counts.get(Kind.SHELFMARK) == sum(counts.get(k, 0) for k in _PLACES_WITH_TEXT):
-            counts.pop(Kind.SHELFMARK)
+    def _kinds(self, hits: Numbers, search: Search) -> list[Choice]:
+        typed, cited = (
+            hits[self.matcher.find(way or of_kind()).hits[hits]]
+            for way in (search.as_typed, search.as_shelfmark)
+        )
+        counts = self.matcher.snapshot.tally(KIND, typed)
+        if has_words(search.as_typed):
+            counts[Kind.SHELFMARK] = len(cited)
+        elif counts.get(Kind.SHELFMARK) == sum(counts.get(k, 0) for k in _PLACES_WITH_TEXT):
+            counts.pop(Kind.SHELFMARK)  # it tells something only where some pages have no text
         return [
             Choice(name.capitalize(), counts[kind], f"in:{name}")
             for name, kind in WHERE_TO_LOOK.items()
-            if kind in counts
+            if counts.get(kind)
         ]
 
     def _collections(self, hits: Numbers) -> dict[str, int]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from queries.search.citations import has_number
+from queries.search.citations import has_number, to_the_letter
 from queries.search.documents import COLLECTION, CONCEPT, KIND, SHELFMARK
 from queries.search.errors import SearchError
 from queries.search.patterns import Phrase, Word
@@ -189,11 +189,12 @@ class Matcher:
         hits = self._citing(cited)
         if cited.only_narrows or not hits.any():
             return Found(hits[self.places])
-        literal = replace(cited, parts=tuple(map(regex.escape, cited.as_typed)))
+        literal = to_the_letter(cited)
         is_whole = self._citing(replace(literal, is_whole=True))
         closer = (replace(cited, at_end=True), literal, replace(literal, at_end=True))
         closeness = 1 + sum(map(self._citing, closer)) + is_whole
-        is_meant = is_whole | (has_number(cited) and len(cited.parts) > 1)
+        names_a_collection = self._citing(closer[-1]) & self.find(IsCollection()).hits
+        is_meant = is_whole | has_number(cited) & (names_a_collection | (len(cited.parts) > 1))
         return Found(hits, hits * closeness * np.where(is_meant, AHEAD_OF_ALL_TEXT, 1e-9))
 
     def _citing(self, cited: Cited) -> Mask:

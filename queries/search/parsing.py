@@ -16,7 +16,21 @@ from queries.search.errors import BadValueError, SearchError
 from queries.search.fields import FIELDS, TAKING_A_SHELFMARK, Names, Reader, Wording
 from queries.search.patterns import Phrase, escaped, forms_of, loose_form
 from queries.search.regexes import read_regex
-from queries.search.tree import All, Either, Near, Node, Not, Regex, Text, Words, joined, parts_of
+from queries.search.tree import (
+    All,
+    Either,
+    Kind,
+    Near,
+    Node,
+    Not,
+    OfKind,
+    Regex,
+    Text,
+    Words,
+    joined,
+    of_kind,
+    parts_of,
+)
 from store.index.documents import TEXT
 
 LONGEST_SEARCH = 300
@@ -27,6 +41,7 @@ Syntax: TypeAlias = Tree[Token]
 _MODIFIERS = {"word": "is_whole", "exact": "is_exact"}
 _NOT_A_SIGN = regex.compile(r"""[\s\p{C}\p{M}\p{Pd}\p{Pi}\p{Pf},.;:!?¿¡'"/_…·،؛؟।॥]""")
 _QUESTION_MARKS = regex.compile(r"(?<![\p{L}\p{N}\p{M}*?])\?+(?![\p{L}\p{N}*?])")
+_FOOTNOTE_MARKS = regex.compile(r"(?<=[.,;:!])\*+(?![\w*?])|(?<![\w?*(])\*+\)")
 _ENDING_A_QUESTION = regex.compile(r"(?<!\S)([^\s*?]+)\?(?![\p{L}\p{N}*?])")
 _PART_OF_A_SHELFMARK = regex.compile(r"\w{1,3}\W*|\w+\.|\W+|folio")
 _HEAVIEST = 1000
@@ -125,6 +140,9 @@ class Meaning:
         with self._blaming(syntax):
             return cast(Node | None, getattr(self, f"_{syntax.data}")(syntax, *syntax.children))
 
+    def source_of(self, syntax: Syntax) -> str:
+        return self.text if syntax.data == "start" else self.text[slice(*_span(syntax))]
+
     @contextmanager
     def _blaming(self, part: Syntax | Token) -> Iterator[None]:
         try:
@@ -143,7 +161,7 @@ class Meaning:
         return joined(Either, map(self.of, parts))
 
     def _every(self, _: Syntax, *parts: Syntax) -> Node | None:
-        nodes = [self.of(part) for part in self._with_shelfmarks_whole(list(parts))]
+        nodes = [self.of(part) for part in self.with_shelfmarks_whole(list(parts))]
         if not self.any_word:
             return joined(All, nodes)
         words = [node for node in nodes if isinstance(node, Text | Either)]
@@ -151,6 +169,8 @@ class Meaning:
 
     def _negation(self, _: Syntax, inner: Syntax) -> Node | None:
         node = self.of(inner)
+        if node == of_kind(Kind.SHELFMARK):  # which every page has, whatever else it has
+            return OfKind(frozenset(Kind) - {Kind.SHELFMARK})
         return node and Not(node)
 
     def _weighted(self, _: Syntax, inner: Syntax, weight: Token) -> Node | None:
@@ -193,7 +213,7 @@ class Meaning:
         return self._in_text(syntax, read_regex(token[1:].rpartition("/")[0], self.is_exact))
 
     def _forms(self, typed: str) -> tuple[Phrase, ...]:
-        typed = _QUESTION_MARKS.sub(" ", typed)
+        typed = _FOOTNOTE_MARKS.sub(" ", _QUESTION_MARKS.sub(" ", typed))
         if not self.is_whole or " " in typed.strip():
             typed = _ENDING_A_QUESTION.sub(r"\1 ", typed)
         return forms_of(typed, is_exact=self.is_exact, is_whole=self.is_whole)
@@ -202,13 +222,13 @@ class Meaning:
         is_in_field = isinstance(self.field, Wording) and isinstance(term, Words)
         return replace(
             term,
-            typed=self.text[slice(*_span(syntax))],
+            typed=self.source_of(syntax),
             field=cast(Wording, self.field).predicate.value if is_in_field else TEXT,
             is_exact=self.is_exact,
             weight=self.weight,
         )
 
-    def _with_shelfmarks_whole(self, parts: list[Syntax]) -> Iterator[Syntax]:
+    def with_shelfmarks_whole(self, parts: list[Syntax]) -> Iterator[Syntax]:
         """Reads cote:Ms. fr. 3951 as if it had quotes, which end after its last number."""
         while parts:
             part, taken = parts.pop(0), 0

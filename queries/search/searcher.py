@@ -69,7 +69,7 @@ class Answer:
 
     def facets(self) -> dict[str, list[Choice]]:
         facets = Facets(self.searcher.archive, self.matcher, self.searcher.iris)
-        return facets.of(self._resources) if self.total else {}
+        return facets.of(self._resources, self.search) if self.total else {}
 
     def filter_names(self) -> dict[str, str]:
         """What to call the filters that facets make, which name things by IRI."""

@@ -16,6 +16,7 @@ from store.index.snapshot import Snapshot
 
 _WORD = regex.compile(r"(?<![\w*?/\\])\p{L}[\p{L}\p{M}]{2,}(?![\w*?/:])")
 _NEARLY_A_FIELD = regex.compile(r"(?<![^\s(-])(\w+) ?: ?(?=\S)")
+_SHELFMARK_AND_WORDS = regex.compile(r'([^":]*\d\w*),? +(\D+)')
 _KEYWORDS = ("AND", "NOT", "NEAR")
 _SPELLINGS_OF_A_WORD, _CANDIDATES, _MOST_TRIED = 3, 20, 8
 
@@ -24,6 +25,7 @@ def respellings(text: str, snapshot: Snapshot) -> Iterator[str]:
     """The likeliest first. Their words are all ones that this audience can see."""
     if (with_fields := _NEARLY_A_FIELD.sub(_as_field, text)) != text:
         yield with_fields
+    yield from (each for each in _other_syntax(text) if each != text)
     words = [word for word in _WORD.finditer(text) if word[0] not in _KEYWORDS][:_MOST_TRIED]
     choices = []
     for word in words:
@@ -34,6 +36,16 @@ def respellings(text: str, snapshot: Snapshot) -> Iterator[str]:
         for word, spelling in zip(reversed(words), reversed(chosen), strict=True):
             respelt = respelt[: word.start()] + spelling + respelt[word.end() :]
         yield from [respelt] if respelt != text else []
+
+
+def _other_syntax(text: str) -> Iterator[str]:
+    """Operators from other languages, and shelfmarks with something before or after them."""
+    yield regex.sub(r" \|\|? ", " OR ", regex.sub(" &&? ", " ", text))
+    if cited := _SHELFMARK_AND_WORDS.fullmatch(text):
+        yield f'cote:"{cited[1]}" {cited[2]}'
+    if regex.search(r"\d", text):
+        yield regex.sub(r"^[^,:\d]+, *", "", text)  # the library's name
+        yield regex.sub(r"(?<=\d[rv]?)[-–]\d+[rv]?$", "", text)  # the end of a range of leaves
 
 
 def _as_field(found: regex.Match[str]) -> str:

@@ -2,6 +2,8 @@ import unicodedata
 
 import pytest
 
+from ingest.formats.concept_table import read_table
+
 TABLE = """\
 id,prefLabel@fr,prefLabel@en,altLabel@fr,broader,definition@fr
 s,signe,sign,,,"Une chose, pour une autre"
@@ -108,3 +110,8 @@ def test_in_a_folder_only_a_table_that_says_preflabel_is_taken(ingest, scans, sa
     (scans / "notions.csv").write_text(TABLE, encoding="utf-8")
     assert ingest().held == {}
     assert said() == SAID
+
+
+def test_rows_that_are_merged_for_want_of_ids_give_a_warning(scans):
+    (scans / "t.csv").write_text("label,note\nnombre,du nom\nnombre,du verbe\n")
+    assert "were made one concept" in read_table(scans / "t.csv").warnings[0]

@@ -84,6 +84,8 @@ def test_alto_words_are_joined_and_the_hyphen_is_shown(read):
     endings = ('<HYP CONTENT="\u00ad"/>', '<HYP CONTENT="175"/>', '<HYP CONTENT="¬"/>')
     page = read(alto_around("".join(f"<TextLine>{words}{end}</TextLine>" for end in endings)))
     assert texts(page) == ["la nais-", "la nais-", "la nais¬"]
+    goes_on = '<TextLine><String CONTENT="morpho" SUBS_TYPE="HypPart1"/></TextLine>'
+    assert texts(read(alto_around(goes_on))) == ["morpho-"]
 
 
 @pytest.mark.parametrize(

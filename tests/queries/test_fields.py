@@ -87,6 +87,15 @@ def archive(tmp_path_factory):
         ("cours univ 761", "box"),
         ("Ancien fonds 7, f. 9", "p1"),
         ("Ms. fr.", "fr box env f33"),
+        ("3951 in:shelfmarks", "box env f03 f32 f33 g132"),
+        ("3951 in:transcriptions", "f33"),
+        ("langue in:shelfmarks", ""),
+        ("langue -in:shelfmarks", "f32 n1 f33"),
+        ("langue in:notes,shelfmarks", "n1"),
+        ("Ms. fr. 3951, f. 132 within:3951", "g132"),
+        ('"Ms. fr. 3951/10, f. 3" OR "fr 3951 132"', "f03 f33 g132"),
+        ("Ms. fr. 3951, p. 132", "g132"),
+        ("Ancien de fonds 7", "p1"),
         # Collections
         ('within:"Ms. fr. 3951" langue', "f32 n1 f33"),
         ("within:Ms. fr. 3951/10 in:shelfmarks", "env f03 f32 f33"),
@@ -194,3 +203,46 @@ def test_a_new_field_is_one_line_in_the_table(tmp_path, monkeypatch):
     monkeypatch.setitem(FIELDS, "press", Link(DCTERMS.publisher))
     with closing(DataFolder(tmp_path)) as folder:
         assert found(folder, "support:parchemin press:brill") == ["book"]
+
+
+@pytest.mark.parametrize(
+    ("search", "first"), [("Ms. fr. 3951/10, fol. 3", "f03"), ("3951", "box"), ("fº 132", "g132")]
+)
+def test_the_closest_shelfmark_comes_before_a_mention(archive, search, first):
+    assert found(archive, search, by_relevance=True)[0] == first
+
+
+@pytest.mark.parametrize(
+    ("search", "suggested"),
+    [
+        ("langue && signe", "langue signe"),
+        ("cuir | temps", "cuir OR temps"),
+        ("BGE, Ms. fr. 3951, f. 132", "Ms. fr. 3951, f. 132"),
+        ("Ms. fr. 3951, ff. 132-133", "Ms. fr. 3951, ff. 132"),
+        ("Ms. fr. 3951/10, f. 31v signe", 'cote:"Ms. fr. 3951/10, f. 31v" signe'),
+    ],
+)
+def test_another_habit_of_searching_gets_a_suggestion(archive, search, suggested):
+    assert archive.searcher().search(Asked(search)).suggestions()[0] == suggested
+
+
+@pytest.mark.parametrize("search", ["3951", "fr", "within:3951", "cote:3951", "signe OR 132"])
+def test_each_kind_counts_what_its_filter_finds(archive, search):
+    for choice in archive.searcher().search(Asked(search)).facets()["kind"]:
+        assert len(found(archive, search, filters=(choice.filter,))) == choice.hits
+
+
+@pytest.mark.parametrize(
+    ("lines", "search"),
+    [
+        (["deutſ<er Sinn", "Volkstag = 3", "Sophaec>ke"], "volkstag"),
+        (["si a<b alors eps = 1 et c>d"], "eps"),
+        (["la <langue = parole> y"], "parole"),
+        (["<a href=x>par</a><td nowrap class='y'>ole"], "parole -nowrap -href"),
+        (["Jagdgründen **) und Artick.* des"], '"Jagdgründen **) und Artick.* des"'),
+        (["h₂ner"], "h2ner"),
+    ],
+)
+def test_only_real_markup_is_passed_over_and_footnote_marks_are_no_wildcards(folder, lines, search):
+    folder.gate.apply(change(':box a ms:Box ; rdfs:label "-" .' + page_of("p", *lines)))
+    assert found(folder, search) == ["p"]
