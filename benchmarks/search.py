@@ -13,6 +13,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median, quantiles
 from typing import NamedTuple
+from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import Request, urlopen
 
@@ -34,9 +35,15 @@ class Fetched(NamedTuple):
 
 def fetch(request: Request) -> Fetched:
     started = time.perf_counter()
-    with urlopen(request) as response:
-        body, state = response.read(), response.headers["X-SQL-State"]
-    return Fetched(1000 * (time.perf_counter() - started), body, state == "S1TAT")
+    try:
+        with urlopen(request) as response:
+            body, is_cut_short = response.read(), response.headers["X-SQL-State"] == "S1TAT"
+    except HTTPError as error:
+        if not error.headers.get("Server", "").startswith("Virtuoso"):
+            raise
+        body, is_cut_short = b"", True
+        print(f"Virtuoso gave up: {error.readline().decode(errors='replace')}", file=sys.stderr)
+    return Fetched(1000 * (time.perf_counter() - started), body, is_cut_short)
 
 
 def search(port: int, text: str, format_name: str = "json") -> Fetched:
@@ -100,17 +107,19 @@ def _rows(fetched: Fetched) -> int:
     return len(json.loads(fetched.body)["results"]["bindings"])
 
 
-def main(kept: Path, lines: int, scratch: Path) -> None:
-    data, dump, kinds = kept / "data", scratch / "dump.nt", searches()
+def main(kept: Path, lines: int) -> None:
+    data, dump, kinds = kept / "data", kept / "dump.nt", searches()
     if not data.exists():
         write_transcribed_archive(kept / "loading", lines)
         (kept / "loading").rename(data)
     with ExitStack() as running:
         ours = running.enter_context(lodserver(data, sparql_cache_mb=0, **_ROOMY))
         medians = time_the_index(ours, kinds)
-        statements = write_dump(ours, dump)
-        theirs = running.enter_context(virtuoso(dump, scratch / "virtuoso"))
-        print(f"\n{statements:,} statements, on {os.cpu_count()} cores. Milliseconds.\n")
+        if not dump.exists():
+            write_dump(ours, kept / "dumping")
+            (kept / "dumping").rename(dump)
+        theirs = running.enter_context(virtuoso(dump, kept / "virtuoso"))
+        print(f"\nOn {os.cpu_count()} cores. Milliseconds.\n")
         print("| Search | Hits | Index | Its SPARQL | On Virtuoso | Bare regex | On Virtuoso |")
         print(f"|---|{'--:|' * 6}")
         for first, *_ in kinds.values():
@@ -120,4 +129,4 @@ def main(kept: Path, lines: int, scratch: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         size = int(sys.argv[2]) if sys.argv[2:] else LINES
-        main(Path(sys.argv[1] if sys.argv[1:] else folder), size, Path(folder))
+        main(Path(sys.argv[1] if sys.argv[1:] else folder), size)

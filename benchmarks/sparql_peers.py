@@ -68,11 +68,12 @@ def oxigraph(dump: Path, folder: Path) -> Iterator[int]:
 
 @contextmanager
 def virtuoso(dump: Path, folder: Path) -> Iterator[int]:
+    """In a folder that it has used before, it does not load the same file again."""
     server, client = (
         require(name, "virtuoso-opensource-7-bin") for name in ("virtuoso-t", "isql-vt")
     )
     port, sql_port, settings = free_port(), free_port(), folder / "virtuoso.ini"
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     settings.write_text(
         _VIRTUOSO_SETTINGS.format(folder=folder, dumps=dump.parent, port=port, sql_port=sql_port)
     )
