@@ -1,6 +1,6 @@
 """What the graph says of places, photos and lines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pyoxigraph import Literal, NamedNode, Quad
 
@@ -8,10 +8,12 @@ from ingest.places import Place
 from ontology.terms import DCTERMS, MS, OA, PROV, RDF, RDFS, Term
 from ontology.zones import Outline, Size
 
-_MEDIA_FRAGMENTS = NamedNode("http://www.w3.org/TR/media-frags/")
+MEDIA_FRAGMENTS = NamedNode("http://www.w3.org/TR/media-frags/")
 
 
-def about(subject: NamedNode, properties: dict[NamedNode, Term | str | int | None]) -> list[Quad]:
+def about(
+    subject: NamedNode, properties: Mapping[NamedNode, Term | str | int | None]
+) -> list[Quad]:
     """One quad for each property that has a value."""
     return [
         Quad(subject, predicate, Literal(value) if isinstance(value, str | int) else value)
@@ -21,7 +23,7 @@ def about(subject: NamedNode, properties: dict[NamedNode, Term | str | int | Non
 
 
 def part(whole: NamedNode, name: str) -> NamedNode:
-    return NamedNode(f"{whole.value}#{name}")
+    return NamedNode(f"{whole.value}{'-' if '#' in whole.value else '#'}{name}")
 
 
 def agent(iri: NamedNode) -> list[Quad]:
@@ -57,7 +59,7 @@ def selector(iri: NamedNode, outline: Outline) -> list[Quad]:
         iri,
         {
             RDF.type: OA.FragmentSelector if outline.is_rectangle else OA.SvgSelector,
-            DCTERMS.conformsTo: _MEDIA_FRAGMENTS if outline.is_rectangle else None,
+            DCTERMS.conformsTo: MEDIA_FRAGMENTS if outline.is_rectangle else None,
             RDF.value: outline.selector,
         },
     )

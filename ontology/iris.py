@@ -20,6 +20,12 @@ class Iris:
     def annotation(self, identifier: str) -> NamedNode:
         return NamedNode(f"{self.base}annotations/{identifier}")
 
+    def agent(self, user_name: str) -> NamedNode:
+        """Names that would share a slug are told apart."""
+        slug = slugify(user_name)
+        suffix = "" if slug == user_name.lower() else f"-{fingerprint(user_name, 8)}"
+        return self.thing(f"user-{slug}{suffix}")
+
     def node(self, name: str) -> NamedNode:
         """What stands for a blank node."""
         return self.thing(f"node-{name}")

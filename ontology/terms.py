@@ -33,6 +33,7 @@ class Namespace:
 PREFIXES = {
     "ms": "https://w3id.org/lodserver/ontology#",
     "crm": "http://www.cidoc-crm.org/cidoc-crm/",
+    "dc": "http://purl.org/dc/elements/1.1/",
     "dcmitype": "http://purl.org/dc/dcmitype/",
     "dcterms": "http://purl.org/dc/terms/",
     "exif": "http://www.w3.org/2003/12/exif/ns#",
@@ -51,6 +52,8 @@ PREFIXES = {
 }
 
 MS = Namespace(PREFIXES["ms"])
+CRM = Namespace(PREFIXES["crm"])
+DC = Namespace(PREFIXES["dc"])
 DCTERMS = Namespace(PREFIXES["dcterms"])
 FOAF = Namespace(PREFIXES["foaf"])
 OA = Namespace(PREFIXES["oa"])

@@ -4,6 +4,7 @@ import difflib
 import json
 import re
 from collections.abc import Iterable
+from copy import copy
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -48,6 +49,13 @@ class Vocabulary:
     def __init__(self, triples: list[Triple]) -> None:
         self.triples = triples
         self._subjects = by_subject(triples)
+        self._language = "en"
+
+    def speaking(self, language: str) -> "Vocabulary":
+        """The same, with its labels and comments in that language where it has them."""
+        twin = copy(self)
+        twin._language = language
+        return twin
 
     def terms(self, *kinds: NamedNode) -> list[NamedNode]:
         """The named terms of these kinds, such as owl:Class, in the order of the files."""
@@ -100,11 +108,15 @@ class Vocabulary:
     def about(self, term: Term) -> Properties:
         return self._subjects.get(term, {})
 
-    def label(self, term: NamedNode, language: str = "en") -> str:
-        return self.wording(term, RDFS.label, language) or shorten(term.value)
+    def label(self, term: NamedNode, language: str = "") -> str:
+        return self._spoken(term, RDFS.label, language) or shorten(term.value)
 
-    def comment(self, term: NamedNode, language: str = "en") -> str:
-        return self.wording(term, RDFS.comment, language)
+    def comment(self, term: NamedNode, language: str = "") -> str:
+        return self._spoken(term, RDFS.comment, language)
+
+    def _spoken(self, term: NamedNode, predicate: NamedNode, language: str) -> str:
+        text = self.wording(term, predicate, language or self._language)
+        return text if text or language else self.wording(term, predicate)
 
     def narrowest(self, classes: Iterable[Term]) -> NamedNode | None:
         """The class to call a thing by: one of ours if there is one, and not a broader one."""

@@ -1,7 +1,8 @@
 """The archive as pages show it: levels, surfaces, photos and lines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 
 from pyoxigraph import NamedNode
@@ -10,10 +11,12 @@ from ontology.terms import DCTERMS, FOAF, MS, OA, RDF, RDFS, SKOS, Term, lexical
 from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
 from queries.named import named_query
+from queries.works import Work, read_work
+from store.change import PUBLIC_GRAPH
 from store.view import View
 
 _TRIED_FOR_A_COVER = 3
-_LANGUAGES = ("", "en", "fr", None)
+_LANGUAGES = ("en", "fr", None)
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,13 @@ class Line:
     iri: NamedNode
     text: str
     outline: Outline | None
+    position: int = 0
 
 
 class Archive:
-    def __init__(self, view: View, vocabulary: Vocabulary) -> None:
+    def __init__(self, view: View, vocabulary: Vocabulary, language: str = "en") -> None:
         self.view = view
+        self._languages = ("", language, *_LANGUAGES)
         self.vocabulary = vocabulary
 
     def is_a(self, thing: NamedNode, kind: NamedNode) -> bool:
@@ -47,11 +52,24 @@ class Archive:
     def name(self, thing: NamedNode) -> str:
         """What to call a thing away from its surroundings."""
         naming = (MS.shelfmark, SKOS.prefLabel, RDFS.label, FOAF.name, MS.text, DCTERMS.title)
-        return self._first_text(thing, *naming)
+        return self._name(thing, *naming)
 
     def label(self, thing: NamedNode) -> str:
         """What to call it among its neighbours."""
-        return self._first_text(thing, RDFS.label, MS.shelfmark)
+        return self._name(thing, RDFS.label, MS.shelfmark)
+
+    def text(self, thing: NamedNode, *predicates: NamedNode) -> str:
+        """Of the first property that it has, in the reader's language if it can be."""
+        for predicate in predicates:
+            if values := [triple.object for triple in self.view.triples(thing, predicate)]:
+                return lexical(min(values, key=self._by_language))
+        return ""
+
+    def instances(self, kind: NamedNode, part: slice, by_name: bool = False) -> list[NamedNode]:
+        """In an order that holds while they do."""
+        query = named_query("instances_by_name" if by_name else "instances", kind=kind)
+        rows = self.view.select(f"{query} OFFSET {part.start:d} LIMIT {part.stop - part.start:d}")
+        return [row["thing"] for row in rows]
 
     def link(self, thing: NamedNode, predicate: NamedNode) -> NamedNode | None:
         value = self.view.value(thing, predicate)
@@ -92,18 +110,26 @@ class Archive:
         for row in self.view.select(named_query("lines", surface=surface)):
             outline = Outline.from_selector(row["outline"].value) if row["outline"] else None
             if outline or row["element"] not in lines:
-                lines[row["element"]] = Line(row["element"], row["text"].value, outline)
+                lines[row["element"]] = Line(
+                    row["element"], row["text"].value, outline, _integer(row["position"])
+                )
         return list(lines.values())
 
-    def annotations(self, surface: NamedNode, kind: NamedNode) -> list[Line]:
-        """Its notes or its tags, the oldest first."""
-        found = {
-            each for each in self.view.subjects(MS.onSurface, surface) if self.is_a(each, kind)
-        }
-        by_age = sorted(
-            found, key=lambda each: (self._first_text(each, DCTERMS.created), str(each))
-        )
-        return [self.annotation(each) for each in by_age]
+    def work(self, iri: NamedNode) -> Work | None:
+        return read_work(self.view.about, iri)
+
+    def works_on(self, surface: NamedNode) -> list[Work]:
+        """Its lines in reading order, then its notes and tags, the oldest first."""
+        about = cache(lambda subject: list(self.view.about(subject)))
+        works = (read_work(about, iri) for iri in set(self.view.subjects(MS.onSurface, surface)))
+        return sorted(filter(None, works), key=_reading_order)
+
+    def readings_of(self, lines: Iterable[NamedNode]) -> list[Work]:
+        """Those that have any of these lines, the approved ones first."""
+        steps = (step for line in lines for step in self.view.subjects(MS.reads, line))
+        iris = {iri for step in steps for iri in self.view.subjects(MS.hasStep, step)}
+        works = filter(None, map(self.work, iris))
+        return sorted(works, key=lambda work: (not work.is_approved, self.name(work.iri)))
 
     def annotation(self, iri: NamedNode) -> Line:
         text = self.view.value(iri, MS.text)
@@ -129,17 +155,20 @@ class Archive:
             for member in self.view.members(thing)[:_TRIED_FOR_A_COVER]:
                 yield from self._first_surfaces(member)
 
-    def _first_text(self, thing: NamedNode, *predicates: NamedNode) -> str:
-        for predicate in predicates:
-            if values := [triple.object for triple in self.view.triples(thing, predicate)]:
-                return lexical(min(values, key=_by_language))
-        return shorten(thing.value)
+    def _name(self, thing: NamedNode, *predicates: NamedNode) -> str:
+        return self.text(thing, *predicates) or shorten(thing.value)
+
+    def _by_language(self, value: Term) -> tuple[int, str]:
+        language = (getattr(value, "language", None) or "").partition("-")[0]
+        known = language if language in self._languages else None
+        return self._languages.index(known), lexical(value)
 
 
-def _by_language(value: Term) -> tuple[int, str]:
-    """Those of the pages come first."""
-    language = (getattr(value, "language", None) or "").partition("-")[0]
-    return _LANGUAGES.index(language if language in _LANGUAGES else None), lexical(value)
+def _reading_order(work: Work) -> tuple[bool, int, bool, str, str]:
+    """Private work gets a position without moving public lines, so at a tie it comes first."""
+    position, is_line = work.text(MS.position), work.kind == MS.TranscriptionElement
+    is_public = is_line and work.graph == PUBLIC_GRAPH
+    return not position, int(position or 0), is_public, work.created * (not is_line), work.iri.value
 
 
 def _integer(value: Term | None) -> int:

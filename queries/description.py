@@ -15,7 +15,7 @@ LINKS_PER_PAGE = 300
 # Links that come first, so that a crowd of lines never pushes a page's photo off the first page.
 _MAIN_LINKS = (MS.depicts, MS.layerOf, DCTERMS.isPartOf, MS.onSurface)
 # Things that mean little alone, and so are given whole with whatever has them.
-_PARTS = {OA.hasBody, OA.hasSelector, OA.hasTarget}
+_PARTS = {OA.hasBody, OA.hasSelector, OA.hasTarget, MS.hasStep}
 _SUMMARY = {RDF.type, RDFS.label, SKOS.prefLabel, MS.shelfmark, MS.sortKey, MS.text, MS.position}
 _SUMMARY |= {MS.fileName, MS.imageService, MS.width, MS.height, OA.hasTarget}
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Triple
 
@@ -15,11 +15,35 @@ PUBLIC_GRAPH = DefaultGraph()
 RDFLIB_DEFAULT_GRAPH = "urn:x-rdflib:default"  # what that client says when it means no graph
 MOST_PUBLISHED_GRAPHS = 1000
 _PRIVATE = "urn:lodserver:"
+_USER, _GROUP, _HELD = (f"{_PRIVATE}{kind}:" for kind in ("user", "group", "held"))
 _VIOLATIONS_SHOWN = 10
 
 
 def graph_of_user(name: str) -> NamedNode:
-    return NamedNode(f"{_PRIVATE}user:{quote(name)}")
+    return NamedNode(_USER + quote(name))
+
+
+def graph_of_group(name: str) -> NamedNode:
+    return NamedNode(_GROUP + quote(name))
+
+
+def group_of(graph: GraphName) -> str | None:
+    is_a_groups = isinstance(graph, NamedNode) and graph.value.startswith(_GROUP)
+    return unquote(str(graph)[1:-1].removeprefix(_GROUP)) if is_a_groups else None
+
+
+def held_graph_of(name: str) -> NamedNode:
+    """Where a contributor's public work waits for an editor."""
+    return NamedNode(_HELD + quote(name))
+
+
+def is_held(graph: object) -> bool:
+    return isinstance(graph, NamedNode) and graph.value.startswith(_HELD)
+
+
+def owner_of_held(graph: GraphName) -> NamedNode:
+    """The private graph of the person whose held work this is."""
+    return NamedNode(_USER + str(graph)[1:-1].removeprefix(_HELD))
 
 
 def in_graph(quad: Quad, graph: GraphName) -> Quad:

@@ -7,10 +7,11 @@ from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
-from pyoxigraph import Quad, Store
+from pyoxigraph import NamedNode, Quad, Store
 
 from ontology.entailment import axioms_in, derive_entailments
 from ontology.iris import Iris
+from ontology.terms import Term
 from ontology.vocabulary import read_turtle
 from shapes.as_stored import as_stored
 from shapes.schema import SchemaFiles, core_schema
@@ -97,6 +98,20 @@ class Gate:
     def turn(self) -> AbstractContextManager[object]:
         """Keeps other writers waiting, for a change that is worked out from what is stored."""
         return self._one_at_a_time
+
+    def has_known(self, resource: NamedNode) -> bool:
+        """Whether any graph has ever spoken of it. Such an IRI is not given out again."""
+        return bool(self._journal.last_graphs(resource))
+
+    def links_to(self, value: Term) -> list[Quad]:
+        """From every graph, so that a change can spare what others rely on. Never to be shown."""
+        return list(self._graph.quads_for_pattern(None, None, value))
+
+    def links_that_could_return(self, position: int, value: Term) -> list[Quad]:
+        """Likewise, those that an entry removed, and whose subjects are still there."""
+        links = (quad for quad in self._journal.delta_at(position).removed if quad.object == value)
+        about = self._graph.quads_for_pattern
+        return [link for link in links if any(about(link.subject, None, None, link.graph_name))]
 
     def adopt_schema(self) -> None:
         """Derives afresh whatever the schema's files conclude differently from the last ones.

@@ -18,6 +18,7 @@ from store.migrations import bring_up_to_date
 from store.shelving import Members, Shelving, everything_shelved
 from store.tallies import Tallies, count_classes, count_predicates
 
+_BYTES_OF_AN_EDIT = 100_000
 _IS_RESTATED = "SELECT 1 FROM restated WHERE quad = ?"
 
 
@@ -38,6 +39,12 @@ class Adopted(NamedTuple):
 
     fingerprint: str
     axioms: str
+
+
+class Signature(NamedTuple):
+    position: int
+    time: str
+    author: str
 
 
 class Journal:
@@ -87,6 +94,36 @@ class Journal:
         while rows := self._read(query, position):
             position, removed, added = rows[0]
             yield position, Delta(unpack(removed), unpack(added))
+
+    def delta_at(self, position: int) -> Delta:
+        query = "SELECT removed, added FROM entries WHERE position = ?"
+        return Delta(*map(unpack, self._read(query, position)[0]))
+
+    def signature(self, position: int) -> Signature:
+        query = "SELECT position, time, author FROM entries WHERE position = ?"
+        return Signature(*self._read(query, position)[0])
+
+    def edits(self, before: int, most: int) -> list[Signature]:
+        """The entries before a position, newest first, less imports and other bulk changes."""
+        query = (
+            "SELECT position, time, author FROM entries WHERE position < ? "
+            "AND author NOT LIKE 'lodserver %' AND length(removed) + length(added) < ? "
+            "ORDER BY 1 DESC LIMIT ?"
+        )
+        return [Signature(*row) for row in self._read(query, before, _BYTES_OF_AN_EDIT, most)]
+
+    def last_graphs(self, resource: NamedNode) -> set[str]:
+        """Those that the latest change to a resource was in."""
+        query = (
+            "SELECT graph FROM versions WHERE resource = ?1 "
+            "AND position = (SELECT max(position) FROM versions WHERE resource = ?1)"
+        )
+        return {graph for (graph,) in self._read(query, resource.value)}
+
+    def graphs_with(self, predicate: NamedNode) -> list[NamedNode]:
+        """The named graphs that use a property."""
+        query = "SELECT graph FROM usage WHERE predicate = ? AND statements AND graph LIKE '<%'"
+        return [NamedNode(graph[1:-1]) for (graph,) in self._read(query, str(predicate))]
 
     def history(self, resource: NamedNode, audience: Audience) -> list[tuple[int, str]]:
         """The position and author of each change to a resource or its #parts, oldest first."""

@@ -1,13 +1,14 @@
 """The graph as one audience sees it. All reading in this process goes through a view."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pyoxigraph import NamedNode, Quad, QuerySolution, QuerySolutions, Triple
 
 from ontology.terms import PREFIXES, Term
 from store.change import PUBLIC_GRAPH, Audience, GraphName, is_published
 from store.graph import Graph, graphs_in, is_empty
-from store.journal import Journal
+from store.journal import Journal, Signature
+from store.past import Past
 from store.shelving import Members
 from store.tallies import Tallies
 
@@ -36,8 +37,22 @@ class View:
     def quads(
         self, subject: NamedNode | None, predicate: NamedNode | None, value: Term | None
     ) -> Iterator[Quad]:
-        for graph in self.audience.graphs:
+        graphs = self.audience.graphs
+        if subject and len(graphs) > 2:  # one look at them all is then the quicker
+            everywhere = self._graph.quads_for_pattern(subject, predicate, value)
+            yield from (quad for quad in everywhere if quad.graph_name in graphs)
+            return
+        for graph in graphs:
             yield from self._graph.quads_for_pattern(subject, predicate, value, graph)
+
+    def in_own_graphs(
+        self, predicate: NamedNode, which: Callable[[object], bool]
+    ) -> Iterator[Quad]:
+        for graph in filter(which, self.audience.own_graphs):
+            yield from self._graph.quads_for_pattern(None, predicate, None, graph)
+
+    def about(self, subject: NamedNode) -> Iterator[Quad]:
+        return self.quads(subject, None, None)
 
     def value(self, subject: NamedNode, predicate: NamedNode) -> Term | None:
         return next((triple.object for triple in self.triples(subject, predicate)), None)
@@ -100,3 +115,21 @@ class View:
     def authors(self, resource: NamedNode) -> set[str]:
         """Everyone who ever changed a resource."""
         return {author for _, author in self._journal.history(resource, self.audience)}
+
+    def past(self) -> Past:
+        return Past(self._journal, self.audience)
+
+    def signature(self, position: int) -> Signature:
+        return self._journal.signature(position)
+
+    def edits(self, before: int, most: int) -> list[Signature]:
+        """Everyone's: show one only together with something that it changed in this view."""
+        return self._journal.edits(before, most)
+
+    def is_out_of_sight(self, resource: NamedNode) -> bool:
+        """Whether it now is, or last was, only where this audience cannot see."""
+        if self.describes(resource):
+            return False
+        visible = {str(graph) for graph in self.audience.graphs}
+        is_elsewhere = any(self._graph.quads_for_pattern(resource, None, None))
+        return is_elsewhere or visible.isdisjoint(self._journal.last_graphs(resource))

@@ -7,6 +7,7 @@ import regex
 from lark import Tree
 from pyoxigraph import Literal, Store
 
+from ontology.messages import say
 from queries.search.citations import cited_in_passing, whole_shelfmark
 from queries.search.errors import SearchError
 from queries.search.fields import Names
@@ -71,7 +72,9 @@ class Search:
 
 def compile_search(asked: Asked, names: Names) -> Search:
     if len(asked.filters) > MOST_FILTERS:
-        raise SearchError(f"A search can have at most {MOST_FILTERS} filters.")
+        raise SearchError(
+            say("A search can have at most %(most_filters)s filters.", most_filters=MOST_FILTERS)
+        )
     text = _UNWRITABLE.sub(" ", asked.text)
     syntax = parse(text)
     meaning = Meaning(text, names, asked.any_word, asked.whole_words)
@@ -95,7 +98,9 @@ def _filter(text: str, names: Names) -> Node | None:
     try:
         return Meaning(text, names).of(parse(text))
     except SearchError as error:
-        raise SearchError(f"The filter “{text}” cannot be used. {error.cause}") from None
+        raise SearchError(
+            say("The filter “%(text)s” cannot be used. %(cause)s", text=text, cause=error.cause)
+        ) from None
 
 
 def has_words(node: Node | None) -> bool:
@@ -161,6 +166,9 @@ def _check_size(term: Text | Cited) -> None:
         if not Store().query(trial):
             name = term.typed if isinstance(term, Text) else "The shelfmark"
             raise SearchError(
-                f"{name} is more than SPARQL's REGEX can run. "
-                "Make it shorter, or write [a-z] for a \\w that is often repeated."
+                say(
+                    "%(name)s is more than SPARQL's REGEX can run. Make it shorter, or write [a-z] "
+                    "for a \\w that is often repeated.",
+                    name=name,
+                )
             )

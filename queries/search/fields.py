@@ -14,10 +14,23 @@ from typing import Protocol, TypeAlias
 from pyoxigraph import NamedNode
 
 from ontology.folding import fold
-from ontology.terms import DCTERMS
+from ontology.messages import say
+from ontology.terms import DCTERMS, MS
 from queries.search.citations import citation
 from queries.search.errors import BadValueError
-from queries.search.tree import Dated, Kind, Linked, Node, OfKind, Tagged, Within
+from queries.search.tree import (
+    All,
+    Dated,
+    IsCollection,
+    Kind,
+    Linked,
+    Node,
+    Not,
+    OfKind,
+    Tagged,
+    Within,
+    of_kind,
+)
 
 
 class Names(Protocol):
@@ -52,6 +65,33 @@ class Link:
         return Linked(self.predicate, names.values(self.predicate, value))
 
 
+STATUSES = {
+    "untouched": None,
+    "in-progress": MS.InProgress,
+    "to-review": MS.ToReview,
+    "approved": MS.Approved,
+}
+
+
+class Status(Link):
+    """Pages by how far their transcription has come."""
+
+    def __call__(self, value: str, names: Names) -> Node:
+        name = re.sub("[ _]", "-", fold(value))
+        if name not in STATUSES:
+            nearest = difflib.get_close_matches(name, STATUSES, 1, 0)[0]
+            cause = say("A status is one of: %(names)s.", names=", ".join(STATUSES))
+            raise BadValueError(cause, nearest)
+        return with_status(self.predicate, name)
+
+
+def with_status(predicate: NamedNode, name: str) -> Node:
+    if status := STATUSES[name]:
+        return Linked(predicate, frozenset([status]))
+    any_status = Linked(predicate, frozenset(filter(None, STATUSES.values())))
+    return All((of_kind(Kind.SHELFMARK), Not(IsCollection()), Not(any_status)))
+
+
 @dataclass(frozen=True)
 class Period:
     """A year, month or day, or a range of them."""
@@ -66,11 +106,11 @@ class Period:
         except ValueError:
             years = re.findall(r"(?<![0-9])[0-9]{4}(?![0-9])", value)
             raise BadValueError(
-                "A date is written 2024, 2024-03 or 2024-03-15, and a range 2020..2024.",
+                say("A date is written 2024, 2024-03 or 2024-03-15, and a range 2020..2024."),
                 "..".join(years[:2]) or None,
             ) from None
         if first > last:
-            raise BadValueError("This range ends before it begins.", f"{end}..{start}")
+            raise BadValueError(say("This range ends before it begins."), f"{end}..{start}")
         return Dated(self.predicate, first.isoformat(), last.isoformat())
 
 
@@ -105,7 +145,10 @@ def kinds(value: str) -> OfKind:
     if all(name in _KINDS for name in names):
         return OfKind(frozenset(_KINDS[name] for name in names))
     nearest = (difflib.get_close_matches(name, WHERE_TO_LOOK, 1, 0)[0] for name in names)
-    raise BadValueError(f"One can look in {', '.join(WHERE_TO_LOOK)}.", ",".join(nearest))
+    raise BadValueError(
+        say("One can look in %(where_to_look)s.", where_to_look=", ".join(WHERE_TO_LOOK)),
+        ",".join(nearest),
+    )
 
 
 def _shelfmark(value: str, names: Names) -> Node | None:
@@ -126,6 +169,7 @@ FIELDS: dict[str, Reader | Wording] = {
     "in": lambda value, _: kinds(value),
     "by": Link(DCTERMS.creator),
     "created": Period(DCTERMS.created),
+    "status": Status(MS.status),
     "title": Wording(DCTERMS.title),
 }
 TAKING_A_SHELFMARK = ("shelfmark", "cote", "within")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
+from ontology.messages import say
 from queries.search.citations import has_number, to_the_letter
 from queries.search.documents import COLLECTION, CONCEPT, KIND, SHELFMARK
 from queries.search.errors import SearchError
@@ -77,8 +78,12 @@ class Matcher:
 
     def out_of_time(self) -> SearchError:
         return SearchError(
-            f"The search was stopped at its time limit of {self._seconds:g} seconds, from the "
-            "setting search_timeout. Use fewer wildcards, or put some plain letters in a regex."
+            say(
+                "The search was stopped at its time limit of %(seconds)s seconds, from the "
+                "setting search_timeout. Use fewer wildcards, or put some plain letters in a "
+                "regex.",
+                seconds=f"{self._seconds:g}",
+            )
         )
 
     def of_kind(self, *kinds: Kind) -> Mask:

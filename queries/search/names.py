@@ -55,6 +55,11 @@ class ArchiveNames:
                 found = frozenset(same) or found
         return self._noted(found, name, "concept")
 
+    def concepts_named(self, name: str) -> frozenset[NamedNode]:
+        """By the whole of one of their names."""
+        concepts, called = Concepts(self.view), self.concepts_called(name)
+        return frozenset(c for c in called if _words(name) in map(_words, concepts.names(c)))
+
     def concepts_called(self, part_of_a_name: str) -> frozenset[NamedNode]:
         forms = forms_of(part_of_a_name[:LONGEST_SEARCH])
         return self._found(Words(forms, field=LABEL)) if forms else _NOTHING

@@ -11,6 +11,7 @@ import regex
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import TerminalDef
 
+from ontology.messages import say
 from ontology.readings import Span, clean
 from queries.search.errors import BadValueError, SearchError
 from queries.search.fields import FIELDS, TAKING_A_SHELFMARK, Names, Reader, Wording
@@ -53,7 +54,12 @@ def field_names() -> tuple[str, ...]:
 
 def parse(text: str) -> Syntax:
     if len(text) > LONGEST_SEARCH:
-        raise SearchError(f"A search can be at most {LONGEST_SEARCH} characters long.")
+        raise SearchError(
+            say(
+                "A search can be at most %(longest_search)s characters long.",
+                longest_search=LONGEST_SEARCH,
+            )
+        )
     try:
         return _parser(field_names()).parse(text)
     except (UnexpectedToken, UnexpectedCharacters) as error:
@@ -83,15 +89,15 @@ def _explained(text: str, error: UnexpectedInput) -> SearchError:
     before = [each for each in tokens if fault.type == "$END" or _span(each) < _span(fault)]
     unclosed = sum((each.type == "_OPEN") - (each.type == "_CLOSE") for each in before)
     if before and before[-1].type in ("_OR", "_AND", "_NOT", "_MINUS", "NEAR", "FIELD"):
-        fault, cause = before[-1], f"{before[-1]} needs a word after it."
+        fault, cause = before[-1], say("%(before)s needs a word after it.", before=before[-1])
     elif fault.type == "$END":
-        fault, cause = _last_unclosed(tokens), "This bracket is never closed."
+        fault, cause = _last_unclosed(tokens), say("This bracket is never closed.")
     elif fault.type == "_CLOSE":
-        cause = "This bracket was never opened."
+        cause = say("This bracket was never opened.")
     elif fault.type == "DISTANCE":
-        cause = "~ goes after one word. For words close together, write a NEAR/5 b."
+        cause = say("~ goes after one word. For words close together, write a NEAR/5 b.")
     else:
-        cause = f"{fault} needs a word before it."
+        cause = say("%(fault)s needs a word before it.", fault=fault)
     start, end = _span(fault)
     repairs = [text.rstrip() + ")" * unclosed] if fault.type == "_OPEN" else []
     without = f"{text[:start]} {text[end:]}"
@@ -209,7 +215,7 @@ class Meaning:
 
     def _regex(self, syntax: Syntax, token: Token) -> Node | None:
         if self.field:
-            raise BadValueError("A regex cannot follow a field. Use * and ? there.")
+            raise BadValueError(say("A regex cannot follow a field. Use * and ? there."))
         return self._in_text(syntax, read_regex(token[1:].rpartition("/")[0], self.is_exact))
 
     def _forms(self, typed: str) -> tuple[Phrase, ...]:
@@ -258,9 +264,12 @@ def _plain_word(part: Syntax | Token) -> str:
 def _gap(operator: str) -> int:
     number = operator[len("NEAR/") :] if "/" in operator else str(USUAL_GAP)
     if not re.fullmatch("[0-9]+", number):
-        raise BadValueError("NEAR/ needs the most words that may stand between.", "NEAR/5")
+        raise BadValueError(say("NEAR/ needs the most words that may stand between."), "NEAR/5")
     if int(number) > WIDEST_GAP:
-        raise BadValueError(f"NEAR reaches at most {WIDEST_GAP} words.", f"NEAR/{WIDEST_GAP}")
+        raise BadValueError(
+            say("NEAR reaches at most %(widest_gap)s words.", widest_gap=WIDEST_GAP),
+            f"NEAR/{WIDEST_GAP}",
+        )
     return int(number)
 
 
@@ -268,10 +277,14 @@ def _near(left: Node | None, right: Node | None, gap: int) -> Near:
     sides = [parts_of(side, Either) if side else () for side in (left, right)]
     words = [[part for part in side if isinstance(part, Words)] for side in sides]
     if not all(words) or list(map(len, words)) != list(map(len, sides)):
-        raise BadValueError("NEAR stands between words, phrases, or these joined by OR.", "AND")
+        raise BadValueError(
+            say("NEAR stands between words, phrases, or these joined by OR."), "AND"
+        )
     terms = words[0] + words[1]
     if len({(term.field, term.is_exact) for term in terms}) > 1:
-        raise BadValueError("A field or exact: must cover both sides, as in exact:(a NEAR/5 b).")
+        raise BadValueError(
+            say("A field or exact: must cover both sides, as in exact:(a NEAR/5 b).")
+        )
     return Near(
         tuple(form for term in words[0] for form in term.forms),
         tuple(form for term in words[1] for form in term.forms),

@@ -8,6 +8,7 @@ from functools import lru_cache
 import regex
 
 from ontology.folding import MARKS, fold
+from ontology.messages import say
 from ontology.readings import clean
 from queries.search.errors import BadValueError
 
@@ -105,11 +106,18 @@ def loose_form(typed: str, distance: int, *, is_exact: bool) -> Phrase:
     longest = max(texts, key=len, default="")
     if not longest or "*" in typed or "?" in typed or len(longest) > LONGEST_LOOSE_WORD:
         raise BadValueError(
-            f"~ goes after a word of up to {LONGEST_LOOSE_WORD} letters, with no * or ?.", typed
+            say(
+                "~ goes after a word of up to %(longest_loose_word)s letters, with no * or ?.",
+                longest_loose_word=LONGEST_LOOSE_WORD,
+            ),
+            typed,
         )
     if distance > FURTHEST_SPELLING:
         raise BadValueError(
-            f"A spelling can differ by at most {FURTHEST_SPELLING} letters.",
+            say(
+                "A spelling can differ by at most %(furthest_spelling)s letters.",
+                furthest_spelling=FURTHEST_SPELLING,
+            ),
             f"{typed}~{FURTHEST_SPELLING}",
         )
     loose = texts.index(longest)

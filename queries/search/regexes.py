@@ -10,6 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput
 from lark.exceptions import VisitError
 
 from ontology.folding import fold
+from ontology.messages import say
 from ontology.readings import clean
 from queries.search.errors import BadValueError
 from queries.search.patterns import Phrase, Word, any_of, escaped, in_either_form
@@ -41,16 +42,22 @@ def read_regex(source: str, is_exact: bool) -> Regex:
     except UnexpectedInput as error:
         rest = source[error.pos_in_stream :] if getattr(error, "token", 1) != "" else ""
         raise BadValueError(
-            f"This regex cannot be read from “{rest[:12]}” on. It may not have look-around, "
-            "back-references or flags, and \\ must go before a sign that is meant as itself."
+            say(
+                "This regex cannot be read from “%(rest)s” on. It may not have look-around, "
+                "back-references or flags, and \\ must go before a sign that is meant as itself.",
+                rest=rest[:12],
+            )
             if rest
-            else "This regex ends before a bracket is closed."
+            else say("This regex ends before a bracket is closed.")
         ) from None
     except VisitError as error:
         raise error.orig_exc from None
     except regex.error as error:
         raise BadValueError(
-            f"This regex cannot be read: {str(error).partition(' at position')[0]}."
+            say(
+                "This regex cannot be read: %(error)s.",
+                error=str(error).partition(" at position")[0],
+            )
         ) from None
     return Regex(whole.pattern, frozenset(rewriter.classes), whole.implied, is_exact=is_exact)
 
@@ -94,7 +101,12 @@ class _Rewriter(Transformer[Token, _Part]):
             return atom
         bounds = [int(number) for number in regex.findall("[0-9]+", repeat)] or [1]
         if atom.repeats * max(bounds) > _MOST_REPEATS:
-            raise BadValueError(f"A regex may repeat a part at most {_MOST_REPEATS:,} times.")
+            raise BadValueError(
+                say(
+                    "A regex may repeat a part at most %(most_repeats)s times.",
+                    most_repeats=f"{_MOST_REPEATS:,}",
+                )
+            )
         is_needed = repeat[0] == "+" or (repeat[0] == "{" and bounds[0] > 0)
         pattern = f"({atom.pattern})" if atom.pattern in (r"\s+", "^", "$") else atom.pattern
         implied = atom.implied if is_needed else None
@@ -119,7 +131,9 @@ class _Rewriter(Transformer[Token, _Part]):
     def span(self, tokens: list[Token]) -> range:
         ends = [_unescaped(each) for each in regex.findall(r"\\u.{4}|\\.|.", tokens[0], regex.S)]
         if ends[0] > ends[-1]:
-            raise BadValueError(f"In this regex the range {tokens[0]} runs backwards.")
+            raise BadValueError(
+                say("In this regex the range %(tokens)s runs backwards.", tokens=tokens[0])
+            )
         return range(ord(ends[0]), ord(ends[-1]) + 1)
 
     def choice(self, parts: list[Token | range]) -> _Part:
@@ -145,7 +159,7 @@ def _letters(text: str) -> str:
 def _unescaped(written: str) -> str:
     character = chr(int(written[2:], 16)) if len(written) > 2 else written[-1]
     if unicodedata.category(character) == "Cs":
-        raise BadValueError(f"In this regex {written} is not a character.")
+        raise BadValueError(say("In this regex %(written)s is not a character.", written=written))
     return character
 
 

@@ -11,6 +11,7 @@ from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
 from queries.archive import Archive
+from queries.progress import Progress
 from queries.search.compiler import Asked, Search, compile_search
 from queries.search.errors import SearchError
 from queries.search.facets import Choice, Facets
@@ -37,6 +38,9 @@ class Searcher:
         matcher = Matcher(self.snapshot, self.seconds)
         names = ArchiveNames(self.archive.view, matcher, self.iris)
         return Answer(self, asked, compile_search(asked, names), matcher, names.unknown)
+
+    def progress(self) -> Progress:
+        return Progress(Matcher(self.snapshot, self.seconds))
 
     def names(self) -> ArchiveNames:
         return ArchiveNames(self.archive.view, Matcher(self.snapshot, self.seconds), self.iris)
