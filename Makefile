@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 WEB := lodserver/web
 CLIENTS := tests/clients
-BUNDLED := $(wildcard $(WEB)/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
+FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
+BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
 .PHONY: run install test lint benchmark
 
@@ -36,6 +37,7 @@ benchmark: .venv/installed-tools
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks.sparql
 	$(BIN)/python -m benchmarks.search
+	$(BIN)/python -m benchmarks.saves
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci

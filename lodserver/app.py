@@ -3,36 +3,51 @@
 from wsgiref.types import WSGIApplication
 
 from flask import Flask, Response, request
+from flask_babel import Babel
 
 from lodserver import problems
 from lodserver.folder import DataFolder
 from lodserver.mounting import mounted
 from lodserver.passwords import Passwords
 from lodserver.routes import (
+    administration,
     concept_editing,
     concepts,
+    containers,
     context,
     credentials,
     discovery,
     graph_store,
+    history,
     home,
     iiif,
+    joining,
+    language,
+    names,
     resources,
     schema,
     search,
     signing_in,
     sparql,
     template_tools,
+    viewer,
+    work_tools,
+    workflow,
+    works,
 )
+from lodserver.throttle import Throttle
 from tiles.service import ImageService
 
 _OPENSEADRAGON_STYLE = "'sha256-9xTiqzfwFaL2SGb1rmr8gysEwVVjIvqWAgmZgqFqpEE='"
 _YASGUI_STYLE = "'sha256-zCK2EVMoPc04mRF/g5CotUvxbJPWS+8V0b+s9ptqQIk='"
 _POLICY = (
     f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE} {_YASGUI_STYLE}; "
-    "img-src 'self' data: blob:; base-uri 'none'; form-action 'self'"
+    "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'"
 )
-_EXPOSED = "Content-Location, ETag, Link, Location, Retry-After, Vary, WWW-Authenticate"
+_EXPOSED = (
+    "Accept-Post, Allow, Content-Location, ETag, Link, Location, Retry-After, Vary, "
+    "WWW-Authenticate"
+)
 
 
 def create_app(folder: DataFolder) -> WSGIApplication:
@@ -43,16 +58,24 @@ def create_app(folder: DataFolder) -> WSGIApplication:
 def flask_app(folder: DataFolder) -> Flask:
     images = ImageService(folder.vault, folder.settings.max_image_pixels)
     app = Flask(__name__)
-    app.extensions[context.SITE] = context.Site(folder, images, Passwords(folder.accounts))
+    app.extensions[context.SITE] = context.Site(
+        folder,
+        images,
+        Passwords(folder.accounts),
+        sign_ins=Throttle(most=30, minutes=5),
+        mailings=Throttle(most=10, minutes=60),
+    )
     # A form's percent-encoding can make a query three times as long.
     longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
     app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    pages = (home, resources, search, concepts, concept_editing, signing_in, schema)
-    protocols = (sparql, graph_store, discovery, iiif)
-    for module in (credentials, *pages, *protocols, template_tools, problems):
+    Babel(app, locale_selector=context.language)
+    app.after_request(_common_headers)  # the first to be registered is the last to run
+    pages = (home, resources, viewer, search, concepts, concept_editing, schema, history, workflow)
+    people = (credentials, signing_in, joining, administration, language)
+    protocols = (sparql, graph_store, works, containers, names, discovery, iiif)
+    for module in (*people, *pages, *protocols, template_tools, work_tools, problems):
         app.register_blueprint(module.blueprint)
-    app.after_request(_common_headers)
     return app
 
 
@@ -64,9 +87,11 @@ def _common_headers(response: Response) -> Response:
     if request.method == "OPTIONS":
         headers["Access-Control-Allow-Methods"] = headers.get("Allow", "GET")
         headers["Access-Control-Allow-Headers"] = (
-            "Accept, Authorization, Content-Type, If-None-Match, *"
+            "Accept, Authorization, Content-Type, If-Match, If-None-Match, Prefer, *"
         )
         headers["Access-Control-Max-Age"] = "86400"
     if response.mimetype == "text/html":
-        headers["Content-Security-Policy"] = _POLICY
+        # Anyone may embed a page that only shows things.
+        can_act = context.user() or request.blueprint in ("signing_in", "joining")
+        headers["Content-Security-Policy"] = _POLICY + "; frame-ancestors 'self'" * bool(can_act)
     return response

@@ -12,6 +12,7 @@ from werkzeug.datastructures import MultiDict
 from ingest.concept_schemes import links_between, texts_of
 from ingest.register import Register
 from ontology.iris import fingerprint, slugify
+from ontology.messages import say
 from ontology.terms import OA, RDF, SKOS
 from queries.concepts import Concepts
 from store.change import RefusedError
@@ -82,7 +83,9 @@ class ConceptForm:
         view, before = known.view, ConceptForm.showing(thing, known)
         joining = [each for each in self.broader if each not in before.broader]
         if not set(joining).isdisjoint(known.with_narrower([thing])):
-            raise RefusedError("A concept cannot be put under itself, or under a narrower one.")
+            raise RefusedError(
+                say("A concept cannot be put under itself, or under a narrower one.")
+            )
         removed, added = texts_of(view, thing, TEXTS.values()), [Quad(thing, RDF.type, kind)]
         added += [
             Quad(thing, TEXTS[name], _literal(text))
@@ -98,18 +101,22 @@ class ConceptForm:
     def _check_labels(self) -> None:
         languages = [label.language.lower() for label in self.texts["label"]]
         if not languages:
-            raise RefusedError("It needs a name.")
+            raise RefusedError(say("It needs a name."))
         if len(set(languages)) < len(languages):
-            raise RefusedError("It can have one name in each language. Make the others synonyms.")
+            raise RefusedError(
+                say("It can have one name in each language. Make the others synonyms.")
+            )
 
 
 class AmbiguousError(RefusedError):
     def __init__(self, name: str, candidates: frozenset[NamedNode]) -> None:
         self.candidates = candidates
         super().__init__(
-            f"Several concepts are called “{name}”. Tick the one that is broader."
+            say("Several concepts are called “%(name)s”. Tick the one that is broader.", name=name)
             if candidates
-            else f"No concept is called “{name}”. Make it first, or choose another."
+            else say(
+                "No concept is called “%(name)s”. Make it first, or choose another.", name=name
+            )
         )
 
 
@@ -117,9 +124,9 @@ def deletion(thing: NamedNode, known: Concepts) -> Delta:
     """Its narrower concepts move up to its place. People's tags are never deleted with it."""
     view = known.view
     if any(view.subjects(OA.hasBody, thing)):
-        raise RefusedError("Pages are tagged with this concept, so it cannot be deleted.")
+        raise RefusedError(say("Pages are tagged with this concept, so it cannot be deleted."))
     if known.members(thing):
-        raise RefusedError("This scheme still has concepts. Delete them, or move them, first.")
+        raise RefusedError(say("This scheme still has concepts. Delete them, or move them, first."))
     removed = [*view.quads(thing, None, None), *view.quads(None, None, thing)]
     added = [
         Quad(below, SKOS.broader, above)
@@ -137,7 +144,9 @@ def _literal(text: Text) -> Literal:
     try:
         return Literal(text.value, language=text.language or None)
     except ValueError:
-        raise RefusedError(f"“{text.language}” is not a language code, such as fr or ar.") from None
+        raise RefusedError(
+            say("“%(language)s” is not a language code, such as fr or ar.", language=text.language)
+        ) from None
 
 
 def _iris(values: list[str]) -> Iterator[NamedNode]:

@@ -19,15 +19,28 @@ from ingest.schemes import SCHEMES
 from ingest.sources import DATA_FOLDER_MARK
 from ingest.statement_files import StatementFiles
 from ingest.workers import workers_for_all_cores
-from lodserver.accounts import Accounts
+from lodserver.accounts import Accounts, User
 from lodserver.errors import InUseError, SiteError
+from lodserver.groups import Groups
+from lodserver.registry import Registry
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
+from ontology.terms import DCTERMS
 from queries.archive import Archive
 from queries.search.documents import ArchiveExtractor
 from queries.search.searcher import Searcher
 from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles
-from store.change import PUBLIC, Audience, InvalidError, StoreError
+from store.change import (
+    PUBLIC,
+    Audience,
+    Change,
+    InvalidError,
+    StoreError,
+    graph_of_group,
+    graph_of_user,
+    held_graph_of,
+    is_held,
+)
 from store.gate import Gate
 from store.graph import Graph
 from store.index.follower import TextIndex
@@ -74,12 +87,35 @@ class DataFolder:
     def view(self, audience: Audience = PUBLIC) -> View:
         return View(self._graph, self.journal, audience)
 
-    def archive(self, audience: Audience = PUBLIC) -> Archive:
-        return Archive(self.view(audience), self.schema.vocabulary)
+    def audience_of(self, user: User) -> Audience:
+        """Their own graph, their groups', and held work: an editor sees everyone's."""
+        held = list(filter(is_held, self.journal.graphs_with(DCTERMS.created)))
+        if not user.ranks_as("editor"):
+            own = held_graph_of(user.name)
+            held = [own] if self.settings.moderation or own in held else []
+        groups = map(graph_of_group, self.groups.of(user))
+        return Audience((graph_of_user(user.name), *groups, *held))
 
-    def searcher(self, audience: Audience = PUBLIC) -> Searcher:
+    def remove_user(self, name: str) -> int:
+        """Their private work goes too: nobody could read it, and it would bar changes for ever."""
+        name = self.accounts.existing(name).name
+        own = Audience((graph_of_user(name), held_graph_of(name)))
+        with self.gate.turn():
+            private = [quad for graph in own.own_graphs for quad in self.view(own).quads_in(graph)]
+            self.gate.apply(
+                Change(removed=private, author="lodserver", reason=f"Remove {name}"), own
+            )
+            self.accounts.remove(name)
+        return len(private)
+
+    def archive(self, audience: Audience = PUBLIC, language: str = "en") -> Archive:
+        return Archive(self.view(audience), self.schema.vocabulary, language)
+
+    def searcher(self, audience: Audience = PUBLIC, language: str = "en") -> Searcher:
         snapshot = self._index.snapshot(audience)
-        return Searcher(self.archive(audience), snapshot, self.iris, self.settings.search_timeout)
+        return Searcher(
+            self.archive(audience, language), snapshot, self.iris, self.settings.search_timeout
+        )
 
     def register(self) -> Register:
         return Register(self.gate, self.view(), self.iris)
@@ -106,6 +142,7 @@ class DataFolder:
         self.iris = Iris(self.settings.base_url)
         self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
         self.accounts = opened.enter_context(closing(Accounts(self.path / "accounts.sqlite")))
+        self.groups, self.registry = Groups(self.accounts), Registry(self.accounts)
         self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
         self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())

@@ -8,6 +8,7 @@ from cachetools import TTLCache
 from werkzeug.security import check_password_hash
 
 from lodserver.accounts import Accounts, User, as_typed
+from ontology.messages import say
 
 MOST_GUESSES, PAUSE_SECONDS = 10, 300
 _REMEMBERED = 10_000
@@ -35,11 +36,19 @@ class Passwords:
             guesses = self._guesses.get(user.name, 0)
             if guesses >= MOST_GUESSES:
                 raise ThrottledError(
-                    f"There were too many wrong passwords for {user.name}. "
-                    f"Wait {PAUSE_SECONDS // 60} minutes, or use a token."
+                    say(
+                        "There were too many wrong passwords for %(name)s. "
+                        "Wait %(time)s minutes, or use a token.",
+                        name=user.name,
+                        time=PAUSE_SECONDS // 60,
+                    )
                 )
             if proof in self._right or check_password_hash(hashed, password):
                 self._right[proof] = True
                 return True
             self._guesses[user.name] = guesses + 1
             return False
+
+    def forgive(self, user: User) -> None:
+        with self._one_at_a_time:
+            self._guesses.pop(user.name, None)

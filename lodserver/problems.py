@@ -9,12 +9,15 @@ from werkzeug.exceptions import HTTPException, NotAcceptable
 from werkzeug.http import HTTP_STATUS_CODES
 
 from ingest.formats.rdf import RdfError
+from lodserver.annotating.errors import ConflictError, MalformedError, UnfitError
 from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
 from lodserver.negotiation import negotiate
+from lodserver.routes.language import said
+from ontology.messages import say
 from ontology.terms import lexical
 from queries.search.errors import SearchError
 from shapes.violations import Violation, validation_report
-from store.change import ForbiddenError, InvalidError, TooLargeError
+from store.change import ForbiddenError, InvalidError, StaleError, TooLargeError
 from store.integrity import UNWRITABLE
 from store.sparql.errors import (
     BusyError,
@@ -30,8 +33,23 @@ blueprint = Blueprint("problems", __name__)
 
 _PROBLEM = Format("Problem", "application/problem+json", ("json",))
 _MOST_VIOLATIONS = 1000
+_TITLES = {
+    400: say("Bad Request"),
+    401: say("Unauthorized"),
+    403: say("Forbidden"),
+    404: say("Not Found"),
+    409: say("Conflict"),
+    410: say("Gone"),
+    412: say("Precondition Failed"),
+    422: say("Unprocessable Entity"),
+    500: say("Internal Server Error"),
+}
 _STATUS: dict[type[Exception], int] = {
     BadRequestError: 400,
+    MalformedError: 400,
+    ConflictError: 409,
+    StaleError: 412,
+    UnfitError: 422,
     QueryError: 400,
     ForbiddenError: 403,
     ServiceRefusedError: 403,
@@ -52,9 +70,9 @@ def _problem(
 ) -> Response:
     title, chosen = HTTP_STATUS_CODES[status], _format(*GRAPH_FORMATS if violations else ())
     if chosen == HTML:
-        response = Response(render_template("problem.html", title=title, detail=detail), status)
+        response = Response(_page(_TITLES.get(status, title), detail), status)
     elif chosen == JSON:
-        document = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+        document = {"type": "about:blank", "title": title, "status": status, "detail": said(detail)}
         document |= {"violations": [*map(_as_json, violations)]} if violations else {}
         document |= more
         response = Response(json.dumps(document), status, mimetype="application/problem+json")
@@ -65,6 +83,10 @@ def _problem(
     if status == 503:
         response.retry_after = 5
     return response
+
+
+def _page(title: str, detail: str) -> str:
+    return render_template("problem.html", title=title, detail=detail)
 
 
 def _format(*more: Format) -> Format:
@@ -104,7 +126,11 @@ def _unreadable(error: RdfError) -> Response:
 
 @blueprint.app_errorhandler(HTTPException)
 def _http_problem(error: HTTPException) -> Response:
-    response = _problem(error.code or 500, error.description or "")
+    is_unrouted = error.code == 404 and error is request.routing_exception
+    nothing = say(
+        "There is nothing at %(iri)s. Check the address, or search for it.", iri=request.path
+    )
+    response = _problem(error.code or 500, nothing if is_unrouted else error.description or "")
     response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
     return response
 

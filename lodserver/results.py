@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from werkzeug.datastructures import MultiDict
 
+from ontology.messages import say
 from queries.search.compiler import Asked
 from queries.search.errors import BadValueError, SearchError
 from queries.search.fields import kinds
@@ -79,7 +80,14 @@ def _one_of(given: MultiDict[str, str], name: str, *choices: str) -> str:
 
 
 def warnings(answer: Answer) -> list[str]:
-    return [f"No {noun} here is called “{name}”." for name, noun in dict.fromkeys(answer.unknown)]
+    return [
+        {
+            "collection": say("No collection here is called “%(name)s”.", name=name),
+            "concept": say("No concept here is called “%(name)s”.", name=name),
+            "author": say("No author here is called “%(name)s”.", name=name),
+        }[noun]
+        for name, noun in dict.fromkeys(answer.unknown)
+    ]
 
 
 def as_json(answer: Answer, hits: Iterable[Hit], next_address: str | None) -> dict[str, Any]:

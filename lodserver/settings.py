@@ -19,8 +19,8 @@ from tiles.files import publish
 _ADDRESS = re.compile(r"https?://(?:[\w.-]+|\[[0-9a-fA-F:.]+\])(?::\d{1,5})?(?:/[\w.~/-]*)?", re.A)
 
 
-def _about(meaning: str, least: float = 1) -> dict[str, Any]:
-    return {"meaning": meaning, "least": least}
+def _about(meaning: str, least: float = 1, choices: tuple[str, ...] = ()) -> dict[str, Any]:
+    return {"meaning": meaning, "least": least, "choices": choices}
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,25 @@ class Settings:
     license: str = field(
         default="", metadata=_about("The address of the licence under which the data is offered.")
     )
+    registration: str = field(
+        default="closed",
+        metadata=_about(
+            "How people get accounts: closed, approval (by an admin) or email (by a link).",
+            choices=("closed", "approval", "email"),
+        ),
+    )
+    moderation: bool = field(
+        default=False, metadata=_about("Whether contributors' public work waits for an editor.")
+    )
+    smtp_host: str = field(default="", metadata=_about("The server that sends the site's e-mail."))
+    smtp_port: int = field(default=25, metadata=_about("Its port."))
+    smtp_security: str = field(
+        default="none",
+        metadata=_about("none, starttls or tls.", choices=("none", "starttls", "tls")),
+    )
+    smtp_user: str = field(default="", metadata=_about("The name to sign in to it with, if any."))
+    smtp_password: str = field(default="", repr=False, metadata=_about("The password for that."))
+    mail_from: str = field(default="", metadata=_about("The address that the e-mail comes from."))
     max_image_pixels: int = field(
         default=50_000_000,
         metadata=_about("The most pixels in any one image served.", least=512 * 512),
@@ -77,7 +96,15 @@ def read_settings(path: Path, environment: Mapping[str, str]) -> Settings:
         variable = f"LODSERVER_{name.upper()}"
         if variable in environment:
             values[name] = _checked(setting, environment[variable], variable)
-    return Settings(**values)
+    return _coherent(Settings(**values))
+
+
+def _coherent(settings: Settings) -> Settings:
+    if settings.registration == "email" and not settings.smtp_host:
+        raise SiteError("The setting registration is email, so smtp_host must name a server.")
+    if settings.smtp_host and not re.fullmatch(r"[\w.+-]+@[\w.-]+", settings.mail_from, re.A):
+        raise SiteError("With smtp_host, the setting mail_from must be an e-mail address.")
+    return settings
 
 
 def settings_text(base_url: str, title: str | None = None) -> str:
@@ -142,6 +169,10 @@ def _checked(setting: Field[Any], value: Any, where: str) -> Any:
     try:
         if setting.type in (int, float):
             return _number(value, setting.type is int, setting.metadata["least"])
+        if setting.type is bool:
+            return _one_of(value, ("true", "false")) == "true"
+        if setting.metadata["choices"]:
+            return _one_of(value, setting.metadata["choices"])
         if setting.type is not str:
             return _addresses(value)
         if not isinstance(value, str):
@@ -151,6 +182,12 @@ def _checked(setting: Field[Any], value: Any, where: str) -> Any:
         return as_base_url(value.strip()) if setting.name == "base_url" else value
     except ValueError as expected:
         raise SiteError(f"{where} is {value!r}, but it must be {expected}.") from None
+
+
+def _one_of(value: Any, choices: tuple[str, ...]) -> str:
+    if (chosen := str(value).strip().lower()) not in choices:
+        raise ValueError(" or ".join(choices))
+    return chosen
 
 
 def _iri(value: str) -> str:

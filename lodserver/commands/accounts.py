@@ -2,7 +2,7 @@
 
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
-from store.change import Change, graph_of_user
+from store.change import graph_of_user
 
 
 def add_user(
@@ -23,14 +23,9 @@ def set_user(
 
 
 def remove_user(folder: DataFolder, console: Console, name: str) -> int:
-    """Their private graph goes too: nobody could read it, and it would bar changes for ever."""
-    user = folder.accounts.existing(name)
-    private = list(folder.view(user.audience).quads_in(graph_of_user(user.name)))
-    folder.gate.apply(
-        Change(removed=private, author="lodserver", reason=f"Remove {user.name}"), user.audience
-    )
-    folder.accounts.remove(name)
-    print_line(console, f"Removed {user.name}, with {counted(len(private), 'private statement')}.")
+    name = folder.accounts.existing(name).name
+    private = folder.remove_user(name)
+    print_line(console, f"Removed {name}, with {counted(private, 'private statement')}.")
     return 0
 
 

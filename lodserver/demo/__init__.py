@@ -8,6 +8,7 @@ from pathlib import Path
 from lodserver.accounts import Accounts
 from lodserver.demo.layout_files import alto, page_xml
 from lodserver.demo.sheets import draw_sheet
+from lodserver.roles import ROLES
 
 TITLE = "A demo archive of generated pages"
 
@@ -29,15 +30,17 @@ def write_scans(folder: Path) -> Path:
 
 
 def how_to_sign_in(accounts: Accounts, address: str) -> str:
-    """Makes the demo's account with a password of its own, unless the folder has accounts."""
+    """Makes the demo's accounts, with a password of its own, unless the folder has accounts."""
     if not accounts.is_unused():
         return "To sign in, use this folder's accounts: `lodserver token create NAME`.\n"
     password = secrets.token_hex(8)
-    editor = accounts.add("editor", "editor", password)
-    token = accounts.create_token(editor.name, "demo")
+    for role in ROLES:
+        accounts.add(role, role, password)
+    token = accounts.create_token("editor", "demo")
     return (
-        f"To write, sign in as {editor.name} with the password {password} at {address}sign-in, "
-        f"or send a token:\n  curl -H 'Authorization: Bearer {token}' {address}sparql \\\n"
+        f"To write, sign in as editor with the password {password} at {address}sign-in. "
+        "The accounts contributor and admin have the same one. "
+        f"Or send a token:\n  curl -H 'Authorization: Bearer {token}' {address}sparql \\\n"
         "    --data-urlencode "
         """'update=INSERT DATA { <id/box_1> a ms:Box ; rdfs:label "Box 1" }'\n"""
     )

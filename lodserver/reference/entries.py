@@ -8,20 +8,21 @@ from pyoxigraph import NamedNode
 
 from lodserver.reference.diagram import Diagram, Link, draw
 from ontology.iris import slugify
+from ontology.messages import say
 from ontology.terms import OWL, RDFS, SH, Term, lexical
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS
 from shapes.schema import Schema
 from shapes.wording import Phrase, Rule, Wording
 from store.tallies import Tallies
 
-_RELATIONS = {
-    "A kind of": RDFS.subClassOf,
-    "Refines": RDFS.subPropertyOf,
-    "The same as": OWL.equivalentClass,
-    "Means the same as": OWL.equivalentProperty,
-    "Said of": RDFS.domain,
-    "Value": RDFS.range,
-    "Never also": OWL.disjointWith,
+_RELATIONS: dict[str, NamedNode] = {
+    say("A kind of"): RDFS.subClassOf,
+    say("Refines"): RDFS.subPropertyOf,
+    say("The same as"): OWL.equivalentClass,
+    say("Means the same as"): OWL.equivalentProperty,
+    say("Said of"): RDFS.domain,
+    say("Value"): RDFS.range,
+    say("Never also"): OWL.disjointWith,
 }
 
 
@@ -72,7 +73,7 @@ class Reference:
 
     def relations(self, term: NamedNode) -> dict[str, list[NamedNode]]:
         related = {words: self.vocabulary.choices(term, each) for words, each in _RELATIONS.items()}
-        related["Kinds of it"] = [
+        related[say("Kinds of it")] = [
             kind for kind in self.classes if term in self.vocabulary.choices(kind, RDFS.subClassOf)
         ]
         return {words: terms for words, terms in related.items() if terms}

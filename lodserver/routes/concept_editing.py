@@ -18,10 +18,11 @@ from ingest.statement_files import as_public, warnings_for
 from lodserver.concept_form import AmbiguousError, ConceptForm, deletion
 from lodserver.routes.bodies import as_an_upload
 from lodserver.routes.concepts import asked_for, by_name
-from lodserver.routes.context import archive, searcher, site, this_page, user
-from lodserver.routes.credentials import writer
+from lodserver.routes.context import archive, searcher, site
+from lodserver.routes.credentials import signed_in_as, writer
 from lodserver.routes.template_tools import href
 from ontology.blank_nodes import renamed
+from ontology.messages import say
 from ontology.terms import RDF, SKOS
 from queries.concepts import Concepts
 from store.canonical import names_for_blank_nodes
@@ -36,13 +37,9 @@ _MOST_SUGGESTED = 2000
 
 
 @blueprint.before_request
-def _signed_in_first() -> _Page | None:
-    if request.method not in ("GET", "HEAD"):
-        return None
-    if user() is None:
-        return redirect(url_for("signing_in.form", next=this_page()))
-    writer(by_form=True)
-    return None
+def _signed_in_first() -> None:
+    if request.method in ("GET", "HEAD"):
+        signed_in_as("editor")
 
 
 @blueprint.route("/edit", methods=["GET", "POST"])
@@ -62,8 +59,10 @@ def edit() -> _Page:
             if thing and version != (now := ConceptForm.showing(thing, known).version):
                 version = now
                 raise StaleError(
-                    "Someone changed this while you were editing it. Open its page to see how; "
-                    "saving again puts your version in its place."
+                    say(
+                        "Someone changed this while you were editing it. Open its page to see how; "
+                        "saving again puts your version in its place."
+                    )
                 )
             saved = thing or form.mint(site().folder.register(), kind)
             author.apply(form.change(saved, kind, known), "Edit a concept")

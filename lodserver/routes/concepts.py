@@ -11,6 +11,7 @@ from werkzeug.exceptions import NotFound
 from lodserver.paging import Paging
 from lodserver.results import ARCHIVE, HITS_PER_PAGE, SearchAddress
 from lodserver.routes.context import archive, page_number, searcher, site
+from ontology.messages import say
 from ontology.order import natural_key
 from ontology.terms import SKOS
 from queries.concepts import Concepts
@@ -42,7 +43,7 @@ def asked_for(parameter: str) -> NamedNode:
     with suppress(ValueError):
         if has_concept_page(thing := NamedNode(request.values.get(parameter, ""))):
             return thing
-    raise NotFound("There is no such concept or scheme here. It may have been deleted.")
+    raise NotFound(say("There is no such concept or scheme here. It may have been deleted."))
 
 
 def concept_page(thing: NamedNode, page: int) -> str:

@@ -1,28 +1,37 @@
 """What a view needs of the site and of the request in hand."""
 
+import re
 from typing import NamedTuple
 from urllib.parse import quote
 
-from flask import Response, current_app, g, request, url_for
+from flask import Response, current_app, g, redirect, request, url_for
 from pyoxigraph import NamedNode
+from werkzeug import Response as AnyResponse
 from werkzeug.exceptions import BadRequest
 
 from lodserver.accounts import User
 from lodserver.folder import DataFolder
 from lodserver.passwords import Passwords
 from lodserver.settings import is_trial_address
+from lodserver.throttle import Throttle
 from queries.archive import Archive
 from queries.search.searcher import Searcher
 from store.change import PUBLIC, Audience
 from tiles.service import ImageService
 
 SITE = "lodserver"
+LANGUAGES = ("en", "fr")
+
+_A_PAGE_OF_OURS = re.compile(r"/(?![/\\])[!-~]*")
 
 
 class Site(NamedTuple):
     folder: DataFolder
     images: ImageService
     passwords: Passwords
+    sign_ins: Throttle
+    mailings: Throttle
+    """Registrations, and requests for a new password."""
 
 
 def site() -> Site:
@@ -36,8 +45,9 @@ def user() -> User | None:
 
 
 def audience() -> Audience:
-    sender = user()
-    own = sender.audience if sender else PUBLIC
+    if "audience" not in g:
+        g.audience = site().folder.audience_of(sender) if (sender := user()) else PUBLIC
+    own: Audience = g.audience
     return Audience((*own.own_graphs, *g.published)) if "published" in g else own
 
 
@@ -47,11 +57,36 @@ def also_read(published: list[NamedNode]) -> None:
 
 
 def archive() -> Archive:
-    return site().folder.archive(audience())
+    return site().folder.archive(audience(), language())
 
 
 def searcher() -> Searcher:
-    return site().folder.searcher(audience())
+    return site().folder.searcher(audience(), language())
+
+
+def language() -> str:
+    if "language" not in g:
+        preferred = (
+            code.replace("_", "-").split("-")[0].lower()
+            for code, q in request.accept_languages
+            if q
+        )
+        wanted = (request.cookies.get("language"), *preferred)
+        g.language = next((code for code in wanted if code in LANGUAGES), LANGUAGES[0])
+    return str(g.language)
+
+
+def client() -> str:
+    """The sender's address. A proxy on this machine is believed about whom it speaks for."""
+    address = request.remote_addr or ""
+    is_local = address.startswith(("127.", "::1", "::ffff:127."))
+    return request.access_route[-1] if is_local else address
+
+
+def onward() -> AnyResponse:
+    """To the page of ours that the parameter `next` names."""
+    wanted = request.values.get("next", "")
+    return redirect(wanted if _A_PAGE_OF_OURS.fullmatch(wanted) else root_path(), 303)
 
 
 def this_page() -> str:

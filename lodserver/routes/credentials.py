@@ -1,15 +1,18 @@
 """Who sent the request in hand, and whether they may write."""
 
 import hmac
+from urllib.parse import urlsplit
 
-from flask import Blueprint, Response, g, request
+from flask import Blueprint, Response, abort, g, redirect, request, url_for
+from werkzeug import Response as AnyResponse
 from werkzeug.datastructures import Authorization, WWWAuthenticate
 from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
 
-from lodserver.accounts import TOKEN_PREFIX, User
+from lodserver.accounts import SESSION, TOKEN_PREFIX, User
 from lodserver.passwords import PAUSE_SECONDS, ThrottledError
-from lodserver.routes.context import site, user
+from lodserver.routes.context import audience, root_path, site, this_page, user
 from ontology.iris import fingerprint
+from ontology.messages import say
 from store.writes import Writer
 
 blueprint = Blueprint("credentials", __name__)
@@ -49,9 +52,56 @@ def form_key() -> str:
 
 
 def check_form_key() -> None:
-    given = request.form.get("form_key", "").encode()
-    if g.get("session") and not hmac.compare_digest(given, form_key().encode()):
-        raise Forbidden("This form is from another site or an earlier sign-in. Open it again.")
+    given = request.headers.get("X-Form-Key") or request.form.get("form_key", "")
+    if g.get("session") and not hmac.compare_digest(given.encode(), form_key().encode()):
+        raise Forbidden(say("This form is from another site or an earlier sign-in. Open it again."))
+
+
+def check_is_from_our_page() -> None:
+    """For the forms of people who have no session yet, and so no key."""
+    base = site().folder.iris.base
+    origin = urlsplit(request.headers.get("Origin", base)).netloc
+    by_origin = "same-origin" if origin in (request.host, urlsplit(base).netloc) else "cross-site"
+    if request.headers.get("Sec-Fetch-Site", by_origin) not in ("same-origin", "none"):
+        raise Forbidden(say("Another site sent this form. Open it here, if you meant to."))
+
+
+def signed_in(person: User, response: AnyResponse) -> AnyResponse:
+    site().folder.accounts.close_session(g.get("session") or "")
+    response.set_cookie(
+        cookie_name(),
+        site().folder.accounts.open_session(person),
+        max_age=SESSION,
+        path=root_path(),
+        secure=site().folder.iris.base.startswith("https:"),
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+def author() -> User:
+    """Whoever sent a write: by a token, or by a cookie together with the key of our forms."""
+    if (sender := user()) is None:
+        raise _challenge(
+            say(
+                "You are not signed in. Sign in on another tab and try again; "
+                "a program sends `Authorization: Bearer TOKEN`."
+            )
+        )
+    check_form_key()
+    return sender
+
+
+def signed_in_as(role: str) -> User:
+    """For a page, to which a stranger comes back after signing in, and for its forms."""
+    is_reading = request.method in ("GET", "HEAD")
+    if is_reading and user() is None:
+        abort(redirect(url_for("signing_in.form", next=this_page())))
+    sender = user() if is_reading else author()
+    if not (sender and sender.ranks_as(role)):
+        raise Forbidden(say("Your role does not allow this."))
+    return sender
 
 
 def writer(*, by_form: bool = False) -> Writer:
@@ -62,7 +112,7 @@ def writer(*, by_form: bool = False) -> Writer:
     sender = user() if by_form or not g.get("session") else None
     if sender is None:
         raise _challenge(
-            "You are not signed in. Sign in on another tab, then go back and send the form again."
+            say("You are not signed in. Sign in on another tab, then go back and send it again.")
             if by_form
             else "Writing needs an editor's token, in the header `Authorization: Bearer TOKEN`. "
             "`lodserver token create NAME` makes one."
@@ -71,7 +121,7 @@ def writer(*, by_form: bool = False) -> Writer:
         raise Forbidden(f"{sender.name} is a {sender.role}, and only editors may write RDF.")
     if by_form and request.method == "POST":
         check_form_key()
-    return site().folder.writer(sender.name, sender.audience)
+    return site().folder.writer(sender.name, audience())
 
 
 def _holder_of(token: str) -> User:

@@ -11,6 +11,8 @@ from lodserver.formats import HTML, write_graph
 from lodserver.routes.context import also_read, archive, page_number, public_address, site
 from lodserver.routes.linked import OFFERS, chosen_format, linked_response
 from lodserver.routes.pages import page_of
+from lodserver.routes.works import as_json, is_wanted_as_json, with_protocol_headers
+from ontology.messages import say
 from ontology.terms import RDFS
 from queries.description import describe
 
@@ -45,9 +47,25 @@ def dereference(path: str, suffix: str | None) -> Response:
         also_read(archive().view.published_about(thing))
     view = archive().view
     if not view.describes(thing) and next(view.triples(None, None, thing), None) is None:
-        if view.version(thing):
-            raise Gone(f"{thing.value} has been deleted.")
-        raise NotFound(f"There is nothing at {thing.value}. Check the address, or search for it.")
+        if view.version(thing) and not view.is_out_of_sight(thing):
+            raise Gone(say("%(iri)s has been deleted.", iri=thing.value))
+        raise NotFound(
+            say(
+                "There is nothing at %(iri)s. Check the address, or search for it.", iri=thing.value
+            )
+        )
+    if not (work := archive().work(thing)):
+        return _described(thing, path, suffix)
+    if suffix is None and is_wanted_as_json(work):
+        response = as_json(work)
+    else:
+        response = with_protocol_headers(_described(thing, path, suffix), work)
+    response.make_conditional(request)
+    return response
+
+
+def _described(thing: NamedNode, path: str, suffix: str | None) -> Response:
+    view = archive().view
     chosen, page = chosen_format(suffix), page_number()
     query = f"?page={page}" if page > 1 else ""
     if chosen == HTML:

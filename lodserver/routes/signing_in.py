@@ -1,18 +1,20 @@
-"""/sign-in and /sign-out, for people in a browser."""
+"""/sign-in and /sign-out, for people in a browser, and what a page asks to stay signed in."""
 
-import re
-
-from flask import Blueprint, g, redirect, render_template, request
+from flask import Blueprint, g, jsonify, render_template, request
 from werkzeug import Response
 
-from lodserver.accounts import SESSION
 from lodserver.passwords import ThrottledError
-from lodserver.routes.context import root_path, site
-from lodserver.routes.credentials import check_form_key, cookie_name
+from lodserver.routes.context import client, onward, root_path, site, user
+from lodserver.routes.credentials import (
+    check_form_key,
+    check_is_from_our_page,
+    cookie_name,
+    form_key,
+    signed_in,
+)
+from ontology.messages import say
 
 blueprint = Blueprint("signing_in", __name__)
-
-_A_PAGE_OF_OURS = re.compile(r"/(?![/\\])[!-~]*")
 
 
 @blueprint.get("/sign-in")
@@ -22,41 +24,35 @@ def form() -> str:
 
 @blueprint.post("/sign-in")
 def sign_in() -> Response | tuple[str, int]:
-    accounts, passwords = site().folder.accounts, site().passwords
-    if request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none"):
-        return _refused("Another site sent this form. Sign in here, if you meant to.", 403)
-    user = accounts.find(request.form.get("name", "").strip())
+    check_is_from_our_page()
+    found = site().folder.accounts.find(request.form.get("name", "").strip())
     try:
-        if not (user and passwords.is_right(user, request.form.get("password", ""))):
-            return _refused("The name or the password is wrong.", 403)
+        site().sign_ins.take(client())
+        if not (found and site().passwords.is_right(found, request.form.get("password", ""))):
+            return _refused(say("The name or the password is wrong."), 403)
     except ThrottledError as error:
         return _refused(str(error), 429)
-    response = _onward()
-    response.set_cookie(
-        cookie_name(),
-        accounts.open_session(user),
-        max_age=SESSION,
-        path=root_path(),
-        secure=site().folder.iris.base.startswith("https:"),
-        httponly=True,
-        samesite="Lax",
-    )
-    return response
+    site().sign_ins.give_back(client())
+    return signed_in(found, onward())
 
 
 @blueprint.post("/sign-out")
 def sign_out() -> Response:
     check_form_key()
     site().folder.accounts.close_session(g.get("session") or "")
-    response = _onward()
+    response = onward()
     response.delete_cookie(cookie_name(), path=root_path())
+    return response
+
+
+@blueprint.get("/session")
+def session() -> Response:
+    """For a page that was opened under an earlier sign-in, and still has work to save."""
+    who = user() if g.get("session") else None
+    response = jsonify({"user": who.name, "formKey": form_key()} if who else {})
+    response.cache_control.no_store = True
     return response
 
 
 def _refused(cause: str, status: int) -> tuple[str, int]:
     return render_template("sign_in.html", error=cause), status
-
-
-def _onward() -> Response:
-    wanted = request.values.get("next", "")
-    return redirect(wanted if _A_PAGE_OF_OURS.fullmatch(wanted) else root_path(), 303)

@@ -6,12 +6,12 @@ from urllib.parse import urlencode
 from flask import Blueprint, url_for
 from pyoxigraph import Literal, NamedNode
 
-from lodserver.console import counted
 from lodserver.formats import GRAPH_FORMATS
 from lodserver.reference import diagram
 from lodserver.reference.links import anchor_of
-from lodserver.routes.context import archive, root_path, site, this_page, user
+from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
+from lodserver.transcript import COLOURS
 from ontology.terms import MS, PREFIXES, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline
@@ -20,7 +20,6 @@ from tiles.iiif import Size, confined
 
 blueprint = Blueprint("template_tools", __name__)
 
-_COLOURS = 8  # for the terms of a search, as search.css has them
 _MARGIN = 6  # pixels around a line
 
 
@@ -29,11 +28,13 @@ def _names() -> dict[str, Any]:
     return {
         "site_title": site().folder.settings.title,
         "archive": archive(),
-        "vocabulary": site().folder.schema.vocabulary,
+        "vocabulary": site().folder.schema.vocabulary.speaking(language()),
+        "language": language(),
+        "settings": site().folder.settings,
         "schema_org": SchemaOrg(archive(), site().folder.settings, _whole_image),
         "graph_formats": GRAPH_FORMATS,
         "diagram_sizes": diagram,
-        "colours": _COLOURS,
+        "colours": COLOURS,
         "MS": MS,
         "SKOS": SKOS,
         "user": user(),
@@ -41,7 +42,6 @@ def _names() -> dict[str, Any]:
     }
 
 
-blueprint.add_app_template_filter(counted)
 blueprint.add_app_template_filter(
     lambda iri: shorten(iri.value, site().folder.schema_files.prefixes), "prefixed"
 )

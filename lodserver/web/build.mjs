@@ -13,6 +13,7 @@ await build({
   entryPoints: ["viewer.ts", "sparql.ts", "site.css", "sparql.css", "icon.svg"],
   outdir: out,
   bundle: true,
+  splitting: true,
   minify: true,
   format: "esm",
   target: "es2022",

@@ -84,10 +84,21 @@ function run(yasgui: Yasgui, name: string, query: string, setup: Setup): void {
   tab.query().catch(() => {}); // the tab shows what went wrong
 }
 
+/** YASGUI leaves its fields without names, and puts a button among its tabs. */
+function mendAccessibility(editor: HTMLElement, queryLabel: string): void {
+  new MutationObserver(() => {
+    for (const field of editor.querySelectorAll(".CodeMirror textarea:not([aria-label])")) {
+      field.ariaLabel = queryLabel;
+    }
+    editor.querySelector(".addTab:not([role])")?.setAttribute("role", "tab");
+  }).observe(editor, { childList: true, subtree: true });
+}
+
 function start(editor: HTMLElement): void {
   const setup: Setup = JSON.parse(editor.dataset.setup ?? "");
   const query = editor.querySelector("textarea")?.value ?? "";
   const endpoint = new URL(setup.endpoint, location.href).href;
+  mendAccessibility(editor, editor.querySelector("textarea")?.ariaLabel ?? "");
   editor.replaceChildren();
   completeFrom(setup);
   keepLinksOnSite(editor, setup.places);
