@@ -90,6 +90,10 @@ def editor(writable_site):
     """A running server with nothing in it, as an editor sees it."""
     for user in (writable_site, writable_site.other):
         assert user.update("DROP NAMED").status_code == 204
+    for work in writable_site.contributor.column(
+        "SELECT ?w { GRAPH ?g { ?w dcterms:created ?t } }"
+    ):
+        writable_site.contributor.request("DELETE", work)
     assert writable_site.update("DROP ALL").status_code == 204
     return writable_site
 
@@ -106,14 +110,31 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    """A tab that fails its test on any script error, blocked resource or outside request."""
-    tab = browser.new_page(viewport={"width": 1280, "height": 800})
-    faults = []
-    tab.on("pageerror", faults.append)
-    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+def tabs(browser):
+    """Opens tabs that fail their test on any script error, blocked resource or outside request.
+
+    Each is a browser of its own. A test that provokes failed requests lists them in `expected`.
+    """
+    opened, faults = [], []
     local = ("http://127.0.0.1", "http://localhost", "blob:", "data:")
-    tab.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
-    yield tab
-    tab.close()
-    assert faults == []
+
+    def open_one(**options):
+        context = browser.new_context(**{"viewport": {"width": 1280, "height": 800}} | options)
+        tab = context.new_page()
+        tab.set_default_timeout(6_000)
+        tab.on("pageerror", lambda error: faults.append(str(error)))
+        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        tab.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
+        opened.append(context)
+        return tab
+
+    open_one.expected = []
+    yield open_one
+    for context in opened:
+        context.close()
+    assert [each for each in faults if not any(part in each for part in open_one.expected)] == []
+
+
+@pytest.fixture
+def page(tabs):
+    return tabs()

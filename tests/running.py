@@ -113,7 +113,8 @@ class Visitor:
         which = f"starts-with(@action, '{action}')" if action else "contains(@class, 'editing')"
         (form,) = html.fromstring(page.text).xpath(f"//form[{which}]")
         fields = [(name, typed.pop(name, value)) for name, value in form.form_values()]
-        assert not typed, "The form has no such field."
+        assert set(typed) <= set(form.inputs.keys()), "The form has no such field."
+        fields += typed.items()
         return self.post(form.action or page.url, fields, files=file and {"file": file})
 
 

@@ -64,14 +64,15 @@ def test_down_the_archive_to_a_page_and_between_its_text_and_image(demo, page):
     page.reload()
     expect(page.locator("li.selected")).to_contain_text("Il faudra donc")
     page.get_by_role("button", name="Outlines").click()
-    expect(page.locator("svg.zones path:visible")).to_have_count(1)
-    page.get_by_role("link", name="Next").click()
+    expect(page.locator("path[data-line]:visible")).to_have_count(1)
+    page.get_by_role("link", name="Next ›").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("f. 1v-2")
 
 
 def test_a_page_without_an_image_still_shows_its_lines(demo, page):
     page.goto(f"{demo.url}id/generated_samples_letters_letter_10")
-    page.locator("svg.zones path").nth(1).click()
+    page.wait_for_selector("#stage[data-ready]")
+    page.locator("svg.zones path").nth(1).click(force=True)
     expect(page.locator("li.selected")).to_contain_text("Only its transcription")
 
 

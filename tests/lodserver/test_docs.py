@@ -1,5 +1,6 @@
 """The manual names everything that is public, and its Python example works."""
 
+import json
 import re
 from dataclasses import fields
 
@@ -31,7 +32,11 @@ def test_every_command_and_option_is_documented():
 
 def test_every_setting_is_documented_with_its_default():
     for setting in fields(Settings):
-        default = "none" if setting.default in ((), "") else f"`{setting.default}`"
+        default = (
+            "none"
+            if setting.default in ((), "")
+            else f"`{json.dumps(setting.default)}`".replace('"', "")
+        )
         assert f"| `{setting.name}` | {default} |" in manual("commands.md")
 
 

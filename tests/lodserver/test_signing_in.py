@@ -51,7 +51,7 @@ def test_an_ended_session_is_worth_nothing(editor, ending):
 
     def who():
         page = html.fromstring(requests.get(editor.url, cookies=copied).text)
-        return page.xpath("//form[@action='/sign-out']//bdi/text()")
+        return page.xpath("//a[@href='/account']/bdi/text()")
 
     assert who() == ["other"]
     if ending == "signing out":
