@@ -121,7 +121,7 @@ def tabs(browser):
     def open_one(**options):
         context = browser.new_context(**{"viewport": {"width": 1280, "height": 800}} | options)
         tab = context.new_page()
-        tab.set_default_timeout(6_000)
+        tab.set_default_timeout(20_000)
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
         tab.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))

@@ -36,7 +36,7 @@ def test_from_the_home_page_through_a_search_to_the_line(demo, page):
     assert zoom_of(page) > 2
     page.wait_for_load_state("networkidle")
     outline, stage = (page.locator(name).bounding_box() for name in ("path.selected", "#stage"))
-    assert stage["x"] < outline["x"] < outline["x"] + outline["width"] < stage["width"]
+    assert stage["x"] < outline["x"] < outline["x"] + outline["width"] < stage["x"] + stage["width"]
     # The heading alone is in red ink, so the outline is on the right pixels if it holds the red.
     inside = {key: outline[key] + (9 if key in "xy" else -18) for key in outline}
     below = inside | {"y": outline["y"] + outline["height"] + 9}

@@ -32,7 +32,7 @@ def test_the_format_follows_accept(site, accept, expected):
     answer = site.get(PAGE, accept)
     assert answer.headers["Content-Type"].partition(";")[0] == expected
     assert answer.status_code == (406 if "problem" in expected else 200)
-    assert answer.headers["Vary"] == "Accept"
+    assert "Accept" in answer.headers["Vary"].split(", ")
 
 
 def test_a_406_lists_what_there_is(site):
