@@ -17,7 +17,7 @@ from queries.search.marking import Marker
 
 COLOURS = 8  # for the terms of a search, as search.css has them
 
-_LEAST_LIKENESS, _LONGEST_LOOSE_QUOTE = 75, 500
+_LEAST_LIKENESS, _LONGEST_LOOSE_QUOTE, _PUSHED_BY = 75, 500, 10
 _BROKEN_WORD = re.compile(r"(?<=[^\W\d_])(?:[-‐‑=\u00ad]| ?[¬⸗])((?:</\w+>)*)$")
 
 
@@ -71,6 +71,8 @@ def anchored(quote: Quote, text: str) -> Span:
 
     >>> anchored(Quote("la", "et "), "la mer et la terre"), anchored(Quote("terres"), "la terre.")
     ((10, 12), (3, 8))
+    >>> anchored(Quote("sans bruit. Un enfant de"), "sans bruits ! Un enfant de là")
+    (0, 26)
     """
 
     def fit(span: Span) -> int:
@@ -80,13 +82,16 @@ def anchored(quote: Quote, text: str) -> Span:
     found = re.finditer(r"\s+".join(map(re.escape, quote.exact.split())), text)
     if spans := [match.span() for match, _ in zip(found, range(200), strict=False)]:
         return max(spans, key=fit)
-    loose = quote.exact[:_LONGEST_LOOSE_QUOTE]
+    loose = quote.exact.strip()[:_LONGEST_LOOSE_QUOTE]
     near = partial_ratio_alignment(loose, text, score_cutoff=_LEAST_LIKENESS)
     if not near:
         return 0, 0
     words = text[near.dest_start : near.dest_end]
     start = near.dest_start + len(words) - len(words.lstrip())
-    return start, start + len(words.strip(" \n.,;"))
+    end, last = start + len(words.strip(" \n.,;")), loose.split()[-1]
+    # The match is only as long as the quotation, whose end a correction may have pushed out.
+    pushed = text.find(last, max(end - len(last), start), end + len(last) + _PUSHED_BY)
+    return start, pushed + len(last) if pushed >= 0 else end
 
 
 def _squeezed(text: str) -> str:

@@ -10,7 +10,7 @@ HERE = "../"
 """Begins a stored link to this site. It is relative to the annotation, so it outlives a rebase."""
 
 _TAGS = {"p", "br", "b", "strong", "i", "em", "u", "s", "del", "ins", "sup", "sub", "span", "a"}
-_BLOCK_END = re.compile(r"</(?:div|li|h[1-6]|tr|blockquote|pre)\s*>", re.IGNORECASE)
+_BLOCK_END = re.compile(r"</(?:div|li|h[1-6]|td|th|blockquote|pre)\s*>", re.IGNORECASE)
 _LINE_END = re.compile("</p>|<br>")
 _TAG = re.compile(r'<[^">]*(?:"[^"]*"[^">]*)*>')
 _LINK = re.compile(r'<a href="([^"]*)"')

@@ -18,6 +18,10 @@ from store.migrations import bring_up_to_date
 from store.shelving import Members, Shelving, everything_shelved
 from store.tallies import Tallies, count_classes, count_predicates
 
+UNDOING = "Restore"
+"""The reason of an entry that undoes a deletion."""
+
+_SIGNATURES = f"SELECT position, time, author, reason = '{UNDOING}' FROM entries"
 _BYTES_OF_AN_EDIT = 100_000
 _IS_RESTATED = "SELECT 1 FROM restated WHERE quad = ?"
 
@@ -45,6 +49,7 @@ class Signature(NamedTuple):
     position: int
     time: str
     author: str
+    undoes_a_deletion: bool
 
 
 class Journal:
@@ -100,13 +105,13 @@ class Journal:
         return Delta(*map(unpack, self._read(query, position)[0]))
 
     def signature(self, position: int) -> Signature:
-        query = "SELECT position, time, author FROM entries WHERE position = ?"
+        query = f"{_SIGNATURES} WHERE position = ?"
         return Signature(*self._read(query, position)[0])
 
     def edits(self, before: int, most: int) -> list[Signature]:
         """The entries before a position, newest first, less imports and other bulk changes."""
         query = (
-            "SELECT position, time, author FROM entries WHERE position < ? "
+            f"{_SIGNATURES} WHERE position < ? "
             "AND author NOT LIKE 'lodserver %' AND length(removed) + length(added) < ? "
             "ORDER BY 1 DESC LIMIT ?"
         )

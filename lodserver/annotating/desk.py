@@ -10,6 +10,7 @@ from pyoxigraph import Literal, NamedNode, Quad, Triple
 from ingest.statements import about
 from lodserver.annotating.errors import ConflictError, UnfitError
 from lodserver.annotating.placing import placed
+from lodserver.annotating.quoting import discreet
 from lodserver.annotating.rights import Rights, visibility_of
 from lodserver.annotating.statements import Statements
 from ontology.messages import say
@@ -31,6 +32,7 @@ from store.change import (
 )
 from store.entries import Delta
 from store.gate import Gate
+from store.journal import UNDOING
 
 ANNOTATION_MODEL = NamedNode("http://www.w3.org/TR/annotation-model/")
 
@@ -108,8 +110,9 @@ class Desk:
             if (earlier := self.archive.work(other)) and earlier.graph == graph:
                 return self._save(other, content, graph, earlier)
         iri = NamedNode(f"{work.iri.value}-{uuid4().hex[:8]}")
-        link = Triple(iri, PROV.wasRevisionOf, work.iri)
-        return self._save(iri, content, graph, None, [*self._signature(iri), link])
+        beside = [Triple(iri, MS.position, each) for each in work.values(MS.position)]
+        facts = [*self._signature(iri), Triple(iri, PROV.wasRevisionOf, work.iri), *beside]
+        return self._save(iri, content, graph, None, facts)
 
     def _save(
         self,
@@ -123,6 +126,10 @@ class Desk:
         instead_of: Work | None = None,
     ) -> Work:
         self._check_fits(content, graph)
+        if isinstance(content, Annotation) and content.quote:
+            was = before and (before.graph, Annotation.of(before).targets)
+            is_as_before = was == (graph, content.targets)
+            content = content if is_as_before else discreet(self.archive, content, graph)
         own, shared = (self._own(before), self._shared(before)) if before else ([], set())
         writer = Statements(iri, before, shared, self.rights.iris.base, self._is_public)
         quads = {
@@ -156,7 +163,7 @@ class Desk:
             if quad.predicate == MS.reads and not self.archive.work(NamedNode(lexical(quad.object)))
         }
         derived = set(self.gate.rules.entailed_by(returning))
-        self._apply(Delta((), returning - derived - lost), "Restore")
+        self._apply(Delta((), returning - derived - lost), UNDOING)
 
     def _apply(self, delta: Delta, reason: str) -> None:
         """The rights have been checked by now, so the change may reach the graphs that it names."""

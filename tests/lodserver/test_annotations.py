@@ -373,3 +373,23 @@ def test_an_incorrect_w3c_sample_is_refused_for_the_fault_that_it_names(site, pa
     text = re.sub(r",(\s*})", r"\1", text)
     text = text if number == 7 else re.sub(r'"id": \[.*?\],', "", text, flags=re.S)
     assert FAULTS[number] in site.send("POST", "annotations/", text, PROFILE).json()["detail"]
+
+
+def test_a_quotation_does_not_publish_a_private_line(site):
+    def quoting(exact, **more):
+        selector = {
+            "type": "TextQuoteSelector",
+            "exact": exact,
+            "prefix": "pub",
+            "suffix": "\nsecr",
+        }
+        target = {"source": f"{site.url}id/p1", "selector": selector}
+        return post(site, annotation(site, target=target, **more))
+
+    make_line(site, "public")
+    make_line(site, "secret", 1, visibility="private")
+    kept = {"type": "TextQuoteSelector", "exact": "lic", "prefix": "pub"}
+    assert quoting("lic").json()["target"]["selector"] == kept
+    assert "quotes a line" in quoting("lic\nsecret").json()["detail"]
+    own = quoting("secret", visibility="private").headers["Location"]
+    assert put(site, own, visibility="public").status_code == 422

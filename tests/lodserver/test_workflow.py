@@ -59,6 +59,7 @@ def test_a_deletion_is_undone_with_its_place_in_everyones_readings(site):
     assert site.stranger.get(history_of(site, one)).status_code == 404
     assert site.contributor.request("POST", history_of(site, one)).json() == before
     assert (read(site, reading).json()["items"], texts_on(site)) == ([two, one], ["un", "deux"])
+    assert "Restored by contributor" in site.get("changes").text
     site.request("DELETE", one)
     assert site.contributor.request("POST", history_of(site, one)).status_code == 403
 
@@ -153,9 +154,12 @@ def test_moderation_holds_public_work_and_its_later_changes(moderated):
 
     revised = put(author, iri, "second")
     assert (revised.status_code, texts_on(site.stranger)) == (202, ["swapped"])
+    assert "was changed after" not in site.get("moderation").text
+    put(site, iri, "an editor's")
+    assert "was changed after" in site.get("moderation").text
     assert decide(site, revised.json()["id"], "accept").ok
     assert (text_of(site.stranger, iri), texts_on(site)) == ("second", ["second"])
-    assert len(versions(site.stranger, iri)) == 2
+    assert len(versions(site.stranger, iri)) == 3
     assert author.request("DELETE", iri).ok
     assert author.request("POST", history_of(site, iri)).json()["body"]["value"] == "second"
 

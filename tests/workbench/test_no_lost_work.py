@@ -117,3 +117,21 @@ def test_an_edit_of_something_deleted_meanwhile_can_be_kept(sit_down, archive, t
     page.reload()
     ready(page)
     assert len(stored(archive, "Sauvée")) == 1
+
+
+def test_two_tabs_do_not_undo_each_others_draft(sit_down, archive, tabs):
+    tabs.expected += ["409"]
+    first = sit_down(FIRST)
+    draw(first, "a note")
+    first.keyboard.type("Un onglet")
+    second = first.context.new_page()
+    second.goto(first.url)
+    press(second, "Cancel")
+    second.wait_for_function("() => localStorage.length === 1")
+    second.reload()
+    ready(second)
+    second.keyboard.type(", puis deux")
+    save(first)
+    expect(state(second)).to_have_text("Draft kept on this device")
+    press(second, "Save")
+    expect(second.locator("dialog .wording")).to_have_text(["Un onglet", "Un onglet, puis deux"])

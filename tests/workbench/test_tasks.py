@@ -6,6 +6,7 @@ import pytest
 import pyvips
 from playwright.sync_api import expect
 
+from tests.annotating import make
 from tests.workbench.hands import (
     FIRST,
     LAST,
@@ -304,3 +305,14 @@ def test_a_finger_draws_on_a_tablet(sit_down, archive):
     page.get_by_role("button", name="Save").tap()
     is_saved(page)
     assert len(stored(archive, "Au doigt")) == 1
+
+
+def test_enter_edits_what_was_clicked_and_its_language_is_kept(sit_down, archive):
+    body = {"type": "TextualBody", "format": "text/html", "value": '<i lang="la">et cetera</i>'}
+    make(archive, on=LAST.removeprefix("id/"), body=body)
+    page = sit_down(LAST)
+    item(page, "et cetera").locator("i").click()
+    page.keyboard.press("Enter")
+    page.keyboard.type("!")
+    save(page)
+    expect(item(page, "et cetera!").locator("[lang=la]")).to_have_text("et cetera!")

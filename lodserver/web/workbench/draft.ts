@@ -43,6 +43,8 @@ export interface Draft {
   saved?: { tag: string; document: Sent };
   isChanged?: boolean;
   isQueued?: boolean;
+  /** The gist of each try at sending it, any of which may have arrived. */
+  tries?: string[];
   refusal?: string;
 }
 

@@ -63,12 +63,15 @@ export class Outbox {
   private async deliver(draft: Draft): Promise<void> {
     const [document, said] = [documentOf(draft), contentOf(draft)];
     const iri = draft.saved?.document.id ?? `${setup.base}annotations/${draft.id}`;
+    draft.tries = [...new Set([...(draft.tries ?? []), gist(document)])];
+    this.drafts.keep(draft);
     const response = draft.saved
       ? await send("PUT", iri, document, { "If-Match": `"${draft.saved.tag}"` })
       : await send("POST", `${setup.base}annotations/`, document, { Slug: draft.id });
     const wasMadeBefore = response.status === 409 && !draft.saved;
     if (response.ok) {
       draft.saved = { tag: tagOf(response), document: await response.json() };
+      draft.tries = [];
       if (contentOf(draft) === said) this.drafts.drop(draft);
       else this.drafts.keep(draft); // it was taken up again while it was on its way
       this.listeners.settled(draft, draft.saved.document);
@@ -84,7 +87,7 @@ export class Outbox {
     const isTag = draft.layer === "tag";
     const mine = isTag ? asParagraphs([wordsOf(draft)]) : draft.html;
     // Our own save arrived after all, and only the answer was lost.
-    const isOurs = theirs && (!draft.saved || gist(theirs) === gist(documentOf(draft)));
+    const isOurs = theirs && draft.tries?.includes(gist(theirs));
     const shown = async (document: Sent) =>
       isTag ? asParagraphs([await this.listeners.wordsNow(document.id ?? "")]) : htmlOf(document);
     const choice = isOurs ? "mine" : await choose(theirs && (await shown(theirs)), mine);
@@ -115,7 +118,8 @@ function contentOf({ html, direction, concepts, points, visibility }: Draft): st
 /** Its words, markup, concepts and zones, whichever side wrote them down. */
 function gist({ body, target, visibility }: Sent): string {
   const values = (each: unknown): unknown[] => {
-    if (!(each instanceof Object)) return [each];
+    if (!(each instanceof Object))
+      return [typeof each === "string" ? each.normalize().trim() : each];
     const { value, selector, source } = each as Record<string, unknown>;
     return Array.isArray(each) ? each.flatMap(values) : values(value ?? selector ?? source);
   };

@@ -21,7 +21,7 @@ function mark(name: string, tag: string, className?: string): Mark {
 const Language = Mark.create({
   name: "language",
   addAttributes: () => ({ lang: {}, dir: {} }),
-  parseHTML: () => [{ tag: "span[lang]" }, { tag: "span[dir]" }],
+  parseHTML: () => [{ tag: "[lang], span[dir]", consuming: false, priority: 200 }],
   renderHTML: ({ HTMLAttributes }) => ["span", HTMLAttributes, 0],
 });
 

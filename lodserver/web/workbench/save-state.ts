@@ -22,7 +22,11 @@ export function listDrafts(drafts: Draft[], page: string | undefined): void {
     const item = fromTemplate(box);
     item.dataset.draft = draft.id;
     find("bdi", item).textContent = wordsOf(draft).slice(0, 60) || say("untitled");
-    find("small", item).textContent = draft.refusal ?? (draft.page === page ? "" : draft.pageName);
+    find("small", item).textContent =
+      draft.refusal ??
+      [draft.page !== page && draft.pageName, draft.isQueued && say("queued")]
+        .filter(Boolean)
+        .join(", ");
     return item;
   });
   find("ul", box).replaceChildren(...items);

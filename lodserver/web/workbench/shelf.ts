@@ -7,6 +7,7 @@ export class Shelf<T extends { id: string }> {
   isDurable = true;
   private readonly prefix: string;
   private readonly things = new Map<string, T>();
+  private readonly writtenHere = new WeakSet<T>();
   private readonly listeners: (() => void)[] = [];
 
   constructor(name: string) {
@@ -17,12 +18,12 @@ export class Shelf<T extends { id: string }> {
         this.things.set(thing.id, thing);
       }
     });
-    // Another tab has saved or discarded it.
+    // Another tab has saved or discarded its copy. What was written in this one is not its to drop.
     addEventListener("storage", ({ key, newValue }) => {
-      if (key?.startsWith(this.prefix) && newValue === null) {
-        this.things.delete(key.slice(this.prefix.length));
-        this.tell();
-      }
+      const thing = key?.startsWith(this.prefix) && this.things.get(key.slice(this.prefix.length));
+      if (!thing || newValue !== null) return;
+      if (this.writtenHere.has(thing)) this.keep(thing);
+      else if (this.things.delete(thing.id)) this.tell();
     });
   }
 
@@ -36,6 +37,7 @@ export class Shelf<T extends { id: string }> {
 
   keep(thing: T): void {
     this.things.set(thing.id, thing);
+    this.writtenHere.add(thing);
     this.stored((storage) => storage.setItem(this.prefix + thing.id, JSON.stringify(thing)));
     this.tell();
   }

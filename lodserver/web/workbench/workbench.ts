@@ -125,11 +125,20 @@ export class Workbench {
     for (const shelf of [this.drafts, this.composer.shelf]) shelf.onChange(() => this.showState());
   }
 
-  private keyed({ key, code }: KeyboardEvent): void {
+  private keyed(event: KeyboardEvent): void {
+    const { key, code } = event;
     const layer = LAYERS[Number(/^(?:Digit|Numpad)([1-3])$/.exec(code)?.[1]) - 1];
     const shape = DRAWING_KEYS[key.toLowerCase()];
     if (layer) this.changeLayer(layer);
     else if (shape || key === "Escape") this.sketch.arm(shape);
+    else if (
+      key === "Enter" &&
+      !closest(event, "a, button, summary, form") &&
+      !this.composer.open
+    ) {
+      event.preventDefault();
+      this.edit(this.viewer.lines.selected);
+    }
   }
 
   /** A zone that has just been drawn goes with it. */
