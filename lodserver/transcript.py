@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import SequenceMatcher
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from markupsafe import Markup, escape
-from rapidfuzz.distance import Postfix, Prefix
+from rapidfuzz.distance import Indel, Postfix, Prefix
 from rapidfuzz.fuzz import partial_ratio_alignment
 
 from ontology import rich_text
@@ -54,16 +53,19 @@ def running_on(wording: Wording, root: str) -> Markup:
 
 def differences(before: str, after: str) -> Markup:
     """Word by word."""
-    old, new = (re.findall(r"\s+|\w+|.", text) for text in (before, after))
-    shown = Markup()
-    for change, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
-        gone, come = "".join(old[start:end]), "".join(new[new_start:new_end])
-        if change == "equal":
-            shown += come
-        else:
-            shown += Markup("<del>{}</del>").format(gone) if gone else ""
-            shown += Markup("<ins>{}</ins>").format(come) if come else ""
-    return shown
+    old, new = (re.findall(r"\s*\w+|\s*\S", text) for text in (before, after))
+    shown = []
+    changes = Indel.opcodes(old, new)
+    for is_equal, run in groupby(changes, key=lambda change: change.tag == "equal"):
+        steps = list(run)
+        gone = "".join(old[steps[0].src_start : steps[-1].src_end])
+        come = "".join(new[steps[0].dest_start : steps[-1].dest_end])
+        shown += [escape(come)] if is_equal else [_as("del", gone), _as("ins", come)]
+    return Markup().join(shown)
+
+
+def _as(tag: str, text: str) -> Markup:
+    return Markup("<{0}>{1}</{0}>").format(tag, text) if text else Markup()
 
 
 def anchored(quote: Quote, text: str) -> Span:

@@ -71,7 +71,7 @@ class Reading:
 
     @classmethod
     def of(cls, work: Work) -> Self:
-        steps = sorted(work.links(MS.hasStep), key=lambda step: int(work.text(MS.rank, step)))
+        steps = sorted(work.links(MS.hasStep), key=lambda step: int(work.text(MS.rank, step) or 0))
         elements = (element for step in steps for element in work.links(MS.reads, step))
         return cls(work.text(RDFS.label), tuple(elements))
 

@@ -84,7 +84,9 @@ def read_work(about: About, iri: NamedNode) -> Work | None:
     first = min(typed, key=lambda quad: (quad.graph_name != PUBLIC_GRAPH, str(quad)))
     kind, graph = NamedNode(lexical(first.object)), first.graph_name
     assert isinstance(graph, GraphName)  # stored data has no blank nodes
-    return Work(iri, kind, graph, frozenset(_with_parts(about, iri, graph)))
+    work = Work(iri, kind, graph, frozenset(_with_parts(about, iri, graph)))
+    # A large import arrives in parts, between which an annotation can be half there.
+    return work if kind == MS.Transcription or work.links(MS.onSurface) else None
 
 
 def _with_parts(about: About, start: Term, graph: GraphName) -> list[Quad]:

@@ -20,7 +20,7 @@ from ontology.terms import MS, SKOS
 from queries.archive import Archive
 from queries.contents import HTML, Annotation, Quote, Target, Wording
 
-LONGEST_TEXT, MOST_TARGETS, DEEPEST = 50_000, 50, 20
+LONGEST_TEXT, LONGEST_QUOTE, MOST_TARGETS, DEEPEST = 50_000, 5_000, 50, 20
 
 _OURS = {"id", "body", "bodyValue", "target", "creator", "created", "modified"}
 _OURS |= {"@context", "type", "motivation", "visibility", "held"}
@@ -174,7 +174,8 @@ class Receiver:
                 except selectors.SelectorError as error:
                     errors.append(str(error))
         if (quote := by_type.get("TextQuoteSelector")) and quote["exact"].strip():
-            return Quote(*(_composed(quote.get(key) or "") for key in Quote._fields))
+            parts = (_within_length(quote.get(key) or "", LONGEST_QUOTE) for key in Quote._fields)
+            return Quote(*map(_composed, parts))
         if line and (span := by_type.get("TextPositionSelector")):
             start, end = span.get("start") or 0, span.get("end") or 0
             if line[start:end].strip():
@@ -236,9 +237,9 @@ def _not_empty(text: str) -> str:
     return text.strip()
 
 
-def _within_length(text: str) -> str:
-    if len(text) > LONGEST_TEXT:
-        raise UnfitError(say("A text has at most %(most)s characters.", most=LONGEST_TEXT))
+def _within_length(text: str, most: int = LONGEST_TEXT) -> str:
+    if len(text) > most:
+        raise UnfitError(say("A text has at most %(most)s characters.", most=most))
     return text
 
 
