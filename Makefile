@@ -22,7 +22,7 @@ install: .venv/installed
 
 test: .venv/installed-tools $(CLIENTS)/node_modules
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
 
 lint: .venv/installed-tools
 	$(BIN)/ruff check .

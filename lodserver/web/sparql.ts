@@ -90,6 +90,9 @@ function mendAccessibility(editor: HTMLElement, queryLabel: string): void {
     for (const field of editor.querySelectorAll(".CodeMirror textarea:not([aria-label])")) {
       field.ariaLabel = queryLabel;
     }
+    for (const size of editor.querySelectorAll(".tableSizer:not([aria-label])")) {
+      size.ariaLabel = "Page size"; // in English, as the words beside it are
+    }
     editor.querySelector(".addTab:not([role])")?.setAttribute("role", "tab");
   }).observe(editor, { childList: true, subtree: true });
 }
