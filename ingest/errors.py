@@ -1,15 +1,53 @@
-"""Why a file stays out."""
+"""Why a file stays out, or a whole ingest ends early."""
+
+from pathlib import Path
+
+from ontology.messages import say
 
 
 class HeldError(Exception):
     """One file cannot go in. The message gives the cause, to be shown after the file's name."""
 
+    fault = "file"
+    """Decides which ways of mending it are offered."""
+
+
+class UnplacedError(HeldError):
+    """Its name gives it no place in the archive."""
+
+    fault = "name"
+
 
 class NameTakenError(HeldError):
     """A scan differs from the one that came in under its name."""
 
+    fault = "taken"
+
     def __str__(self) -> str:
-        return (
+        return say(
             "another image came in under this name before, and was left in place. "
-            "To add this one, give it another name"
+            "Replace that one, or give this one another name"
         )
+
+
+class WaitingError(HeldError):
+    """A text goes in when its image does."""
+
+    fault = "waiting"
+
+    def __init__(self, image: Path | None) -> None:
+        super().__init__(image)
+        self.image = image
+
+    def __str__(self) -> str:
+        if self.image is None:
+            return say("no image has its name. It goes in when one does")
+        return say("its image, %(name)s, is held", name=self.image.name)
+
+
+class DiskFullError(Exception):
+    """Ends an ingest, since the next file would fare no better."""
+
+
+class StoppedError(Exception):
+    """Whoever runs the ingest asked it to end."""

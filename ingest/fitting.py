@@ -87,7 +87,8 @@ def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline |
         outline is not None and not fitting.outline(line.shapes[0])
         for line, outline in zip(page.lines, outlines, strict=True)
     )
-    warnings = []
+    warnings = [*page.warnings]
+    has_layout = page.size or any(line.shapes for line in page.lines)
     if page.size and not page.pixels_per_unit and fitting.rescales:
         warnings.append(
             f"it describes a page of {page.size[0]:g} by {page.size[1]:g}, and the image is "
@@ -96,7 +97,10 @@ def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline |
     for count, fault in (
         (outside, "reached outside the page, cut at its edge"),
         (flat, "had a polygon with no area, outlined by box or baseline"),
-        (outlines.count(None), "had no usable outline, kept as text on the whole page"),
+        (
+            outlines.count(None) if has_layout else 0,
+            "had no usable outline, kept as text on the whole page",
+        ),
     ):
         if count:
             warnings.append(f"{count} of {len(outlines)} lines {fault}")

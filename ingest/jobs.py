@@ -3,15 +3,21 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
-from ingest.errors import HeldError, NameTakenError
-from ingest.formats import read_text
+from ingest.errors import DiskFullError, HeldError, NameTakenError
+from ingest.formats.texts import PLAIN, is_plain_text, read_text
+from ingest.options import Limits, minding_the_disk
 from ingest.page_text import PageText
 from ingest.sources import Source, stamp_of, unreadable
-from tiles.pyramid import Picture, develop
-from tiles.scans import BadImageError
+from ontology.messages import say
+from tiles.errors import DamagedError, LockedError, NoImageError, TooManyPixelsError
+from tiles.pyramid import Picture, Recipe, develop
+from tiles.scans import format_of, frames_within, open_scan
 from tiles.vault import Vault, checksum_of
+
+NO_IMAGE = say("it is not a TIFF, JPEG, PNG, JPEG 2000, WebP or PDF file")
 
 
 class TextFacts(NamedTuple):
@@ -27,9 +33,12 @@ class TextFacts(NamedTuple):
 class Job(NamedTuple):
     source: Source
     vault: Vault
+    limits: Limits
     is_scan: bool
-    known_checksum: str | None
+    known_checksum: str | None = None
     """That of the scan which came in under this name before, and which this must not replace."""
+    is_lossless: bool = False
+    replaces: bool = False
 
 
 class Prepared(NamedTuple):
@@ -40,49 +49,79 @@ class Prepared(NamedTuple):
     pages: list[PageText]
 
 
-def glance(source: Source) -> TextFacts | HeldError | None:
-    """None is for XML that is not page text."""
+def glance(source: Source) -> TextFacts | HeldError | str:
+    """Of XML that is not page text, the name of its root."""
     try:
-        with _reading(source):
-            text = read_text(source.path)
+        with reading(source.path):
+            name, pages = read_text(source.path)
     except HeldError as error:
-        return error
-    if text is None:
-        return None
-    name, pages = text
+        # Most .txt files are no transcriptions. One that is will be held when it is read again.
+        return TextFacts(PLAIN, None, 1, "") if is_plain_text(source.path) else error
+    if pages is None:
+        return name
     if not pages:
-        return HeldError(f"it is {name} without a Page element")
+        return HeldError(say("it is %(format)s without a Page element", format=name))
     lines = sorted(line.text for page in pages for line in page.lines)
     wording = hashlib.sha256("\n".join(lines).encode()).hexdigest()
     return TextFacts(name, pages[0].image_name, len(lines), wording)
 
 
-def prepare(job: Job) -> Prepared | HeldError:
-    source = job.source
+def prepare(job: Job) -> Prepared | HeldError | DiskFullError:
+    path = job.source.path
     try:
-        with _reading(source):
-            if job.known_checksum and job.known_checksum != checksum_of(source.path):
+        with reading(path):
+            if job.known_checksum and job.known_checksum != checksum_of(path):
                 raise NameTakenError
-        with _reading(source), job.vault.keeping(source.path) as checksum:
-            text = None if job.is_scan else read_text(source.path)
-            pictures = develop(source.path, checksum, job.vault) if job.is_scan else []
-            if stamp_of(source.path) != source.stamp:
-                raise HeldError("it changed while it was being read. Run the ingest again")
-    except HeldError as error:
+            pages = _text_of(job)  # first, so that a file past a limit is not even copied
+            job.limits.check_room(job.vault.scratch, 2 * path.stat().st_size)
+            with job.vault.keeping(path) as checksum:
+                recipe = Recipe(job.is_lossless, job.limits.pixels)
+                pictures = develop(path, checksum, job.vault, recipe) if job.is_scan else []
+                if stamp_of(path) != job.source.stamp:
+                    raise HeldError(say("it changed while it was being read"))
+    except (HeldError, DiskFullError) as error:
         return error
-    return Prepared(checksum, pictures, text[1] if text else [])
+    return Prepared(checksum, pictures, pages)
+
+
+def _text_of(job: Job) -> list[PageText]:
+    path = job.source.path
+    if not job.is_scan:
+        return read_text(path)[1] or []
+    with open_scan(path) as scan:
+        frames_within(scan, job.limits.pixels)
+    if format_of(path) != "pdf":
+        return []
+    from ingest.formats.pdf import read_pdf
+
+    return read_pdf(path)
 
 
 @contextmanager
-def _reading(source: Source) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
+    """Whatever goes wrong with a file comes out as its cause for being held."""
     try:
-        yield
-    except HeldError:
+        with minding_the_disk():
+            yield
+    except (HeldError, DiskFullError):
         raise
-    except BadImageError as error:
-        raise HeldError(str(error)) from error
+    except NoImageError as error:
+        raise HeldError(NO_IMAGE) from error
+    except DamagedError as error:
+        cause = say("the image is truncated or damaged (%(detail)s)", detail=str(error))
+        raise HeldError(cause) from error
+    except LockedError as error:
+        raise HeldError(say("it is locked by a password")) from error
+    except TooManyPixelsError as error:
+        raise HeldError(
+            say(
+                "it has %(width)s by %(height)s pixels, and the setting max_scan_pixels allows "
+                "%(limit)s in all",
+                **{name: f"{getattr(error, name):,}" for name in ("width", "height", "limit")},
+            )
+        ) from error
     except OSError as error:
         raise HeldError(unreadable(error)) from error
     except Exception as error:
         # A fault of ours on one odd file must not keep the others out.
-        raise HeldError(f"reading {source.name} failed unexpectedly: {error!r}") from error
+        raise HeldError(say("reading it failed unexpectedly: %(how)s", how=repr(error))) from error

@@ -14,6 +14,7 @@ from ingest.page_text import Line, PageText
 from ingest.places import Place
 from ingest.register import AUTHOR, Origin, Register, slug_of
 from ontology.iris import fingerprint
+from ontology.messages import say
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, XSD
 from ontology.zones import Outline
 
@@ -84,14 +85,22 @@ def set_lines(
     return warnings
 
 
+def unedited(register: Register, layer: NamedNode) -> list[Quad]:
+    """All that a layer is made of. Raises HeldError if anyone has edited it."""
+    surface = register.link_of(layer, MS.layerOf)
+    return _earlier_reading(_Layer(register, layer, surface), []) if surface else []
+
+
 def _earlier_reading(layer: _Layer, new_identifiers: list[str]) -> list[Quad]:
     view = layer.register.view
     old_identifiers = [slug_of(element) for element in view.subjects(MS.inLayer, layer.iri)]
     nodes = [layer.iri, *layer.nodes({*old_identifiers, *new_identifiers})]
     if any(view.authors(node) - {AUTHOR} for node in nodes):
         raise HeldError(
-            "it has changed since it came in, but its lines have been edited here too. "
-            "They were left as they are"
+            say(
+                "it has changed since it came in, but its lines have been edited here too. "
+                "They were left as they are"
+            )
         )
     return layer.register.said_of(nodes)
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,8 +24,12 @@ class Root(NamedTuple):
 
 
 class Memory:
-    def __init__(self, path: Path) -> None:
-        self._sql = sqlite3.connect(path, isolation_level=None)
+    def __init__(self, path: Path, is_a_trial: bool = False) -> None:
+        """A trial works on a copy, and so leaves no trace."""
+        self._sql = sqlite3.connect(":memory:" if is_a_trial else path, isolation_level=None)
+        if is_a_trial and path.exists():
+            with closing(sqlite3.connect(path)) as kept:
+                kept.backup(self._sql)
         self._sql.executescript(_SCHEMA)
         self.roots = {
             Path(os.fsdecode(folder)): Root(name, bool(with_subfolders))

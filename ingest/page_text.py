@@ -26,6 +26,7 @@ class PageText:
     """The page's width and height, in the units of its lines."""
     pixels_per_unit: float | None = None
     """A guess for units other than pixels, to use where no image says better."""
+    warnings: tuple[str, ...] = ()
 
 
 def plain(text: str) -> str:

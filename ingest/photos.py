@@ -1,68 +1,155 @@
-"""Puts a developed scan in the graph."""
+"""Puts a developed scan in the graph, and takes one out."""
 
-from pyoxigraph import NamedNode, Quad
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count, takewhile
+
+from pyoxigraph import Literal, NamedNode, Quad
 
 from ingest import statements
-from ingest.errors import NameTakenError
+from ingest.errors import HeldError, NameTakenError
 from ingest.fitting import Fitting
+from ingest.lines import unedited
 from ingest.places import Place
-from ingest.register import Origin, Register
+from ingest.register import AUTHOR, Origin, Register
+from ontology.messages import say
 from ontology.terms import MS, OA, RDF, RDFS
+from ontology.views import VIEWS
 from ontology.zones import Outline, Size
+from store.change import PUBLIC_GRAPH
 from tiles.pyramid import Picture
+from tiles.vault import LOSSLESS
+
+_DELIVERED = (MS.width, MS.height, MS.imageService, MS.blake3)
 
 
-def add_photo(
-    register: Register, where: NamedNode | Place, picture: Picture, origin: Origin
-) -> bool:
-    """Adds a photo to a surface, or to a new one at a place. False if it was there already."""
-    name, key, checksum = origin
-    if known := register.find(key):
-        if register.text_of(known, MS.blake3) != checksum:
+@dataclass
+class Photos:
+    register: Register
+
+    def add(
+        self, where: NamedNode | Place, picture: Picture, origin: Origin, view: str
+    ) -> NamedNode | None:
+        """Adds a photo to a surface, or to a new one at a place. None if the surface has it."""
+        register, (name, key, checksum) = self.register, origin
+        size = Size(picture.width, picture.height)
+        removed: list[Quad] = []
+        if isinstance(where, Place):
+            surface, added = register.new_surface(where, size)
+        elif checksum in (register.text_of(each, MS.blake3) for each in self.of(where)):
+            return None
+        elif view or self.plain_one(where):
+            surface, added = where, []
+        else:
+            surface, (removed, added) = where, self._refit(where, size, picture.orientation)
+        photo = register.mint_for(surface, view or "photo", key)
+        added += self._pixels(photo, picture, checksum)
+        added += statements.about(
+            photo,
+            {
+                RDF.type: MS.Photo,
+                RDFS.label: name,
+                MS.depicts: surface,
+                MS.fileName: name,
+                MS.view: VIEWS.get(view),
+                MS.ingestKey: key,
+            },
+        )
+        register.write(name, added, removed)
+        return photo
+
+    def renew(
+        self, photo: NamedNode, picture: Picture, origin: Origin, replaces: bool
+    ) -> list[str]:
+        """Gives a photo new pixels, or lossless ones. Its IRI stays. Returns warnings."""
+        register, (name, _, checksum) = self.register, origin
+        is_another = register.text_of(photo, MS.blake3) != checksum
+        if is_another and not replaces:
             raise NameTakenError
-        return False
-    size = Size(picture.width, picture.height)
-    removed: list[Quad] = []
-    if isinstance(where, Place):
-        surface, added = register.new_surface(where, size)
-    elif photos := list(register.view.subjects(MS.depicts, where)):
-        if any(register.text_of(photo, MS.blake3) == checksum for photo in photos):
-            return False
-        surface, added = where, []
-    else:
-        surface, (removed, added) = where, _refit(register, where, size, picture.orientation)
-    photo = register.mint_for(surface, "photo", key)
-    added += statements.size(photo, size)
-    added += statements.about(
-        photo,
-        {
-            RDF.type: MS.Photo,
-            RDFS.label: name,
-            MS.depicts: surface,
-            MS.fileName: name,
-            MS.imageService: register.iris.image_service(picture.image),
-            MS.blake3: checksum,
-            MS.ingestKey: key,
-        },
-    )
-    register.write(name, added, removed)
-    return True
+        if not is_another and not picture.image.endswith(LOSSLESS):
+            return []
+        removed = [quad for quad in register.said_of([photo]) if quad.predicate in _DELIVERED]
+        added = self._pixels(photo, picture, checksum)
+        warnings: list[str] = []
+        surface, size = register.link_of(photo, MS.depicts), Size(picture.width, picture.height)
+        if is_another and surface and photo == self.plain_one(surface):
+            before = after = register.size_of(surface)
+            if not register.links_to(surface, OA.hasSource):
+                after = size
+            elif not before.is_shaped_like(size):
+                after = size.at_width(before.width)
+                warnings.append(
+                    say("its proportions are not those of the old image. Check the zones")
+                )
+            removed += statements.size(surface, before)
+            added += statements.size(surface, after)
+        register.write(name, added, removed)
+        return warnings
 
+    def remove_file(self, first: NamedNode, author: str) -> None:
+        """The photo of each of its pages."""
+        key = "".join(self.register.keys_of(first))
+        further = (self.register.find(f"{key}//{page}") for page in count(2))
+        for photo in filter(None, [first, *takewhile(bool, further)]):
+            self._remove(photo, author)
 
-def _refit(
-    register: Register, surface: NamedNode, size: Size, orientation: int
-) -> tuple[list[Quad], list[Quad]]:
-    """What to remove and add so that a surface whose text came first takes its image's frame."""
-    before = register.size_of(surface)
-    fitting = Fitting.between(before, size, orientation)
-    removed, added = statements.size(surface, before), statements.size(surface, size)
-    for zone in register.view.subjects(OA.hasSource, surface):
-        for link in register.view.triples(zone, OA.hasSelector):
-            selector = link.object
-            if not isinstance(selector, NamedNode):
-                continue
-            outline = Outline.from_selector(register.text_of(selector, RDF.value) or "")
-            if outline and (moved := fitting.outline(outline.points)):
-                removed += register.said_of([selector])
-                added += statements.selector(selector, moved)
-    return removed, added
+    def _remove(self, photo: NamedNode, author: str) -> None:
+        """Its page goes too, unless that has another photo or anyone has worked on it."""
+        register = self.register
+        with register.turn():
+            surface = register.link_of(photo, MS.depicts)
+            if (
+                surface
+                and self.of(surface) == [photo]
+                and register.view.authors(surface) == {AUTHOR}
+            ):
+                with suppress(HeldError):
+                    layers = register.view.subjects(MS.layerOf, surface)
+                    lines = [quad for layer in layers for quad in unedited(register, layer)]
+                    register.remove([*register.said_of([photo, surface]), *lines], author)
+                    return
+            register.remove(register.said_of([photo]), author)
+
+    def of(self, surface: NamedNode) -> list[NamedNode]:
+        return [*self.register.view.subjects(MS.depicts, surface)]
+
+    def plain_one(self, where: NamedNode | Place) -> NamedNode | None:
+        """The one that gave the surface its frame. Later ones have a suffix on their slugs."""
+        photos = [] if isinstance(where, Place) else self.of(where)
+        plain = (photo for photo in photos if not self.register.link_of(photo, MS.view))
+        return min(plain, key=lambda photo: len(photo.value), default=None)
+
+    def with_bytes(self, checksum: str) -> NamedNode | None:
+        found = self.register.view.subjects(MS.blake3, Literal(checksum))
+        return min(
+            (each for each in found if self.register.link_of(each, MS.depicts)),
+            key=str,
+            default=None,
+        )
+
+    def _pixels(self, photo: NamedNode, picture: Picture, checksum: str) -> list[Quad]:
+        service = self.register.iris.image_service(picture.image)
+        values = picture.width, picture.height, service, checksum
+        return statements.about(photo, dict(zip(_DELIVERED, values, strict=True)))
+
+    def _refit(
+        self, surface: NamedNode, size: Size, orientation: int
+    ) -> tuple[list[Quad], list[Quad]]:
+        """What to remove and add so that a surface that came first takes its image's frame."""
+        register = self.register
+        before, zones = register.size_of(surface), register.links_to(surface, OA.hasSource)
+        if any(link.graph_name != PUBLIC_GRAPH for link in zones):  # which are not ours to move
+            after = size.at_width(before.width)
+            return statements.size(surface, before), statements.size(surface, after)
+        fitting = Fitting.between(before, size, orientation)
+        removed, added = statements.size(surface, before), statements.size(surface, size)
+        for zone in register.view.subjects(OA.hasSource, surface):
+            for link in register.view.triples(zone, OA.hasSelector):
+                selector = link.object
+                if not isinstance(selector, NamedNode):
+                    continue
+                outline = Outline.from_selector(register.text_of(selector, RDF.value) or "")
+                if outline and (moved := fitting.outline(outline.points)):
+                    removed += register.said_of([selector])
+                    added += statements.selector(selector, moved)
+        return removed, added

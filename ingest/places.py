@@ -10,9 +10,12 @@ from ontology.iris import slugify
 from ontology.order import LEVEL_SEPARATOR, natural_key
 from ontology.terms import MS
 
+FOLDERS = "folders:"
+"""Begins the key of a place that is read from folders."""
+
 _FORMAT_WORDS = re.compile(
-    r"(image|img|jpe?g|tiff?|png|master|thumb|thumbnail|derivative|xml)s?"
-    r"|alto(xml)?|page(xml)?|ocr|fulltext",
+    r"(image|img|jpe?g|jp2|tiff?|png|webp|master|thumb|thumbnail|derivative|xml)s?"
+    r"|alto(xml)?|page(xml)?|ocr|fulltext|txt",
     re.IGNORECASE,
 )
 
@@ -81,7 +84,7 @@ def place_by_folders(folders: tuple[str, ...], stem: str) -> Place:
 def _below(parent: Place | None, name: str, kind: NamedNode) -> Place:
     shelfmark = f"{parent.shelfmark} / {name}" if parent else name
     return Place(
-        key=(parent.key if parent else "folders:") + name + ("" if kind == MS.Surface else "/"),
+        key=(parent.key if parent else FOLDERS) + name + ("" if kind == MS.Surface else "/"),
         kind=kind,
         label=name,
         shelfmark=shelfmark,

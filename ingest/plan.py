@@ -6,95 +6,134 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ingest.errors import HeldError
+from ingest.errors import HeldError, WaitingError
+from ingest.formats.texts import PLAIN
+from ingest.naming import Naming, Placing
 from ingest.pairing import Pair, own_stem, pair
 from ingest.places import Place, levels_of
 from ingest.report import Report
-from ingest.schemes import Scheme
 from ingest.shelfmarks import read_name
 from ingest.sources import Source
 from ingest.survey import Survey
-from tiles.scans import count_pages
+from ontology.messages import say
 
 
 @dataclass
 class Page:
-    place: Place
+    placing: Placing
     scans: list[Source] = field(default_factory=list)
     """The first gives the surface its size."""
     texts: list[Source] = field(default_factory=list)
     """The fullest first."""
 
+    @property
+    def place(self) -> Place:
+        return self.placing.place
+
     def key_of(self, source: Source) -> str:
-        """What a file is known again by. A name that holds a shelfmark needs no folders."""
-        by_folders = self.place.key.startswith("folders:")
-        return f"file:{source.key if by_folders else source.name}"
+        return self.placing.key_of(source)
 
 
-def plan(
-    found: Survey, scheme: Scheme, is_known: Callable[[Place], bool], report: Report
-) -> list[Page]:
-    """The pages in the order of the archive. Files whose names give no place are held."""
-    pages: dict[str, Page] = {}
-    page_of: dict[Path, Page] = {}
-    for scan in sorted(found.scans, key=_masters_first):
-        try:
-            place = scheme(scan.folders, scan.stem)
-        except HeldError as error:
-            report.hold(scan.path, str(error))
+class Plan:
+    """Files whose names give no place are held."""
+
+    def __init__(self, found: Survey, naming: Naming, report: Report) -> None:
+        self._found, self._naming, self._report = found, naming, report
+        self._pages: dict[tuple[str, str, bool], Page] = {}
+        self._page_of: dict[Source, Page] = {}
+        self._imageless: dict[tuple[tuple[str, ...], str], Placing] = {}
+
+    def pages(self, count_pages: Callable[[Path], int]) -> list[Page]:
+        """In the order of the archive, with a page's other views after it."""
+        found = self._found
+        self._place_scans()
+        for text, paired in pair(
+            found.texts, [*found.scans, *found.left_out], self._report
+        ).items():
+            try:
+                self._place_text(text, paired)
+            except HeldError as error:
+                self._report.hold(text.path, error)
+        for page in list(self._pages.values()):
+            self._share_out_texts(page, count_pages)
+        for page in self._pages.values():
+            page.texts.sort(key=lambda text: (-found.texts[text].lines, len(text.name), text.key))
+        return [self._pages[key] for key in sorted(self._pages, key=self._order)]
+
+    def _order(self, key: tuple[str, str, bool]) -> tuple[object, ...]:
+        return self._pages[key].place.sort_key, *key
+
+    def _page(self, placing: Placing) -> Page:
+        key = placing.place.key, placing.view, bool(placing.overruled_by)
+        return self._pages.setdefault(key, Page(placing))
+
+    def _place_scans(self) -> None:
+        texts = {text.path for text in self._found.texts}
+        for scan in sorted(self._found.scans, key=_masters_first):
+            try:
+                self._page_of[scan] = self._page(self._naming.of_scan(scan, texts))
+            except HeldError as error:
+                self._report.hold(scan.path, error)
+            else:
+                self._page_of[scan].scans.append(scan)
+        for sidecar in self._found.sidecars:
+            if sidecar.path not in self._naming.sidecars_used:
+                self._report.warn(
+                    sidecar.path, say("it is a sidecar, and its image is not beside it")
+                )
+                self._report.pass_over(sidecar.path)
+
+    def _place_text(self, text: Source, paired: Pair) -> None:
+        if paired.scan in self._page_of:
+            self._page_of[paired.scan].texts.append(text)
+        elif paired.scan and paired.scan.path in self._report.faults:
+            raise WaitingError(paired.scan.path)
+        elif not paired.scan and (placing := self._without_image(text, paired)):
+            self._page(placing).texts.append(text)
+        elif not paired.scan and text.is_named:
+            raise WaitingError(None)
         else:
-            page_of[scan.path] = pages.setdefault(place.key, Page(place))
-            page_of[scan.path].scans.append(scan)
+            self._report.pass_over(text.path)
 
-    imageless: dict[tuple[tuple[str, ...], str], Place] = {}
-    for text, paired in pair(found.texts, found.scans, report).items():
-        if paired.scan and paired.scan.path in page_of:
-            page_of[paired.scan.path].texts.append(text)
-            continue
-        try:
-            place = _place_without_image(text, paired, scheme, is_known)
-        except HeldError as error:
-            report.hold(text.path, str(error))
-            continue
-        if paired.stated_stem:  # one page in two formats, under two names
-            place = imageless.setdefault((levels_of(text.folders), paired.stated_stem), place)
-        pages.setdefault(place.key, Page(place)).texts.append(text)
+    def _without_image(self, text: Source, paired: Pair) -> Placing | None:
+        """Any folder may have a .txt file, so that alone makes no page."""
+        naming, stated = self._naming, paired.stated_stem
+        if ruling := naming.review.ruling_on(text):
+            return naming.as_ruled(text, ruling)
+        if self._found.texts[text].format == PLAIN:
+            return self._known(text, own_stem(text))
+        if not stated:
+            return naming.of_name(text, own_stem(text))
+        if read_name(stated) and not read_name(own_stem(text)):
+            placing = naming.of_name(text, stated)
+        else:
+            placing = self._known(text, stated) or naming.of_name(text, own_stem(text))
+        # One page may come in two formats, under two names.
+        return self._imageless.setdefault((levels_of(text.folders), stated), placing)
 
-    for page in list(pages.values()):
-        _share_out_texts(page, pages)
-    for page in pages.values():
-        page.texts.sort(key=lambda text: (-found.texts[text].lines, len(text.name), text.key))
-    return sorted(pages.values(), key=lambda page: (page.place.sort_key, page.place.key))
-
-
-def _share_out_texts(page: Page, pages: dict[str, Page]) -> None:
-    """Gives `doc_1.xml`, `doc_2.xml` and so on each its own page of a multi-page `doc.tif`."""
-    if not page.scans:
-        return
-    numbered = re.compile(rf"{re.escape(page.scans[0].stem)}\D+(\d{{1,6}})", re.IGNORECASE)
-    matches = {text: numbered.fullmatch(own_stem(text)) for text in page.texts}
-    numbers = {text: int(match[1]) for text, match in matches.items() if match}
-    if numbers and count_pages(page.scans[0].path) > 1:
-        first = min(1, *numbers.values())
-        for text, number in numbers.items():
-            place = page.place.further_page(number - first)
-            page.texts.remove(text)
-            pages.setdefault(place.key, Page(place)).texts.append(text)
-
-
-def _masters_first(scan: Source) -> bool:
-    return not scan.name.lower().endswith((".tif", ".tiff"))
-
-
-def _place_without_image(
-    text: Source, paired: Pair, scheme: Scheme, is_known: Callable[[Place], bool]
-) -> Place:
-    if paired.scan:
-        raise HeldError(f"its image, {paired.scan.name}, is held")
-    if paired.stated_stem:
-        if read_name(paired.stated_stem) and not read_name(own_stem(text)):
-            return scheme(text.folders, paired.stated_stem)
+    def _known(self, text: Source, stem: str) -> Placing | None:
         with suppress(HeldError):
-            if is_known(place := scheme(text.folders, paired.stated_stem)):
-                return place
-    return scheme(text.folders, own_stem(text))
+            placing = self._naming.of_name(text, stem)
+            is_planned = (placing.place.key, "", False) in self._pages
+            if is_planned or self._naming.register.find(placing.place.key):
+                return placing
+        return None
+
+    def _share_out_texts(self, page: Page, count_pages: Callable[[Path], int]) -> None:
+        """Gives `doc_1.xml`, `doc_2.xml` and so on each its own page of a multi-page `doc.tif`."""
+        if not page.scans:
+            return
+        numbered = re.compile(rf"{re.escape(page.scans[0].stem)}\D+(\d{{1,6}})", re.IGNORECASE)
+        matches = {text: numbered.fullmatch(own_stem(text)) for text in page.texts}
+        numbers = {text: int(match[1]) for text, match in matches.items() if match}
+        if numbers and count_pages(page.scans[0].path) > 1:
+            first = min(1, *numbers.values())
+            for text, number in numbers.items():
+                page.texts.remove(text)
+                further = page.placing._replace(place=page.place.further_page(number - first))
+                self._page(further).texts.append(text)
+
+
+def _masters_first(scan: Source) -> tuple[bool, bool]:
+    name = scan.name.lower()
+    return not name.endswith((".tif", ".tiff")), name.endswith(".pdf")

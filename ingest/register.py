@@ -1,16 +1,21 @@
 """What the graph already holds of the files being ingested, and the way in for the rest."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Quad
 
 from ingest import statements
-from ingest.errors import HeldError
-from ingest.places import Place
+from ingest.errors import HeldError, UnplacedError
+from ingest.meeting import MEETING, UNIT, keys_of_level, keys_of_page
+from ingest.places import Place, sort_key_below
 from ontology.iris import Iris, fingerprint
-from ontology.terms import MS, lexical
+from ontology.messages import say
+from ontology.order import LEVEL_SEPARATOR
+from ontology.terms import DCTERMS, MS, RDF, Term, lexical
 from ontology.zones import Size
 from store.change import Change, RefusedError
 from store.gate import Gate
@@ -54,7 +59,7 @@ class Register:
             for triple in self.view.triples(subject)
         ]
 
-    def mint(self, slug: str, key: str, taken: Iterable[NamedNode] = ()) -> NamedNode:
+    def mint(self, slug: str, key: str, taken: Container[NamedNode] = ()) -> NamedNode:
         """An IRI that nothing has now or ever had. Names that look alike are told apart by key."""
         iri = self.iris.thing(slug)
         attempts = count()
@@ -65,22 +70,94 @@ class Register:
     def mint_for(self, surface: NamedNode, suffix: str, key: str) -> NamedNode:
         return self.mint(f"{slug_of(surface)}-{suffix}", key)
 
+    def keys_of(self, place: NamedNode) -> list[str]:
+        return [lexical(triple.object) for triple in self.view.triples(place, MS.ingestKey)]
+
+    def texts(self, predicate: NamedNode) -> Iterator[tuple[NamedNode, str]]:
+        for subject, _, value in self.view.triples(None, predicate):
+            if isinstance(subject, NamedNode):
+                yield subject, lexical(value)
+
+    def parent_of(self, place: NamedNode) -> NamedNode | None:
+        return self.link_of(place, DCTERMS.isPartOf)
+
+    def is_within(
+        self,
+        place: NamedNode | None,
+        level: NamedNode,
+        parent_of: Callable[[NamedNode], NamedNode | None] | None = None,
+    ) -> bool:
+        while place and place != level:
+            place = (parent_of or self.parent_of)(place)
+        return place is not None
+
+    def links_to(self, thing: NamedNode, predicate: NamedNode) -> list[Quad]:
+        """Private ones too, so that a change can spare them. They are never shown."""
+        return [quad for quad in self._gate.links_to(thing) if quad.predicate == predicate]
+
+    def turn(self) -> AbstractContextManager[object]:
+        return self._gate.turn()
+
+    def place_at(self, surface: NamedNode) -> Place:
+        if not any(self.view.triples(surface, RDF.type, MS.Surface)):
+            raise UnplacedError(say("the page that it was attached to is gone"))
+        shelfmark, slug = self.text_of(surface, MS.shelfmark) or "", slug_of(surface)
+        order = self.text_of(surface, MS.sortKey) or ""
+        return Place(f"id:{slug}", MS.Surface, shelfmark, shelfmark, slug, order, None)
+
     def new_surface(self, place: Place, size: Size) -> tuple[NamedNode, list[Quad]]:
-        """A surface, with whichever of the levels above it are still missing."""
-        missing = [place]
-        parent = None
-        while (above := missing[-1].parent) and not (parent := self.find(above.key)):
-            missing.append(above)
-        minted: list[NamedNode] = []
-        quads: list[Quad] = []
+        surface, quads = self.level_at(place)
+        return surface, quads + statements.size(surface, size)
+
+    def level_at(self, place: Place) -> tuple[NamedNode, list[Quad]]:
+        """A level or a surface, and the statements that make whatever of it is still missing."""
+        parent, missing, quads = self._nearest(place)
+        if place.kind == MS.Surface and missing:
+            unit = self._unit(keys_of_page(place.shelfmark))
+            if unit and not self.is_within(parent, unit):
+                parent, missing, quads = unit, [place], []
+        order = self.text_of(parent, MS.sortKey)
+        minted = [parent] if parent else []
         for level in reversed(missing):
+            own = level.sort_key.removeprefix(sort_key_below(level.parent, ""))
+            order = order + LEVEL_SEPARATOR + own if order else level.sort_key
             minted.append(self.mint(level.slug, level.key, taken=minted))
-            quads += statements.place(minted[-1], level, parent)
+            quads += statements.place(minted[-1], replace(level, sort_key=order), parent)
             parent = minted[-1]
-        return minted[-1], quads + statements.size(minted[-1], size)
+        return minted[-1], quads
+
+    def _nearest(self, place: Place) -> tuple[NamedNode | None, list[Place], list[Quad]]:
+        """The lowest level that exists, and those missing below it.
+
+        A unit of a finding aid is the first level that comes with its shelfmark, and holds others.
+        """
+        missing: list[Place] = []
+        level: Place | None = place
+        while level:
+            if found := self.find(level.key):
+                return found, missing, []
+            if level.kind != MS.Surface and (unit := self._unit(keys_of_level(level.shelfmark))):
+                if all(key.startswith((UNIT, MEETING)) for key in self.keys_of(unit)):
+                    names: dict[NamedNode, Term] = {
+                        RDF.type: level.kind,
+                        MS.ingestKey: Literal(level.key),
+                    }
+                    return unit, missing, [Quad(unit, *each) for each in names.items()]
+                return unit, [*missing, level], []
+            missing.append(level)
+            level = level.parent
+        return None, missing, []
+
+    def _unit(self, keys: list[str]) -> NamedNode | None:
+        return next(filter(None, (self.find(MEETING + key) for key in keys)), None)
 
     def write(self, name: str, added: list[Quad], removed: Iterable[Quad] = ()) -> None:
-        change = Change(added=added, removed=list(removed), author=AUTHOR, reason=f"Ingest {name}")
+        self._apply(Change(added=added, removed=[*removed], author=AUTHOR, reason=f"Ingest {name}"))
+
+    def remove(self, quads: list[Quad], author: str) -> None:
+        self._apply(Change(removed=quads, author=author, reason="Take out a duplicate"))
+
+    def _apply(self, change: Change) -> None:
         try:
             self._gate.apply(change)
         except RefusedError as error:

@@ -1,128 +1,201 @@
-"""One ingest, from paths to changes. Stopped at any moment, it is finished by running it again."""
+"""One ingest, from files to changes. Stopped at any moment, it is finished by running it again."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from ingest.concept_schemes import SchemeImport
-from ingest.entering import Entering, rival_warning
-from ingest.errors import HeldError, NameTakenError
-from ingest.formats.concept_table import read_table
+from ingest.describing.tables import Tables
+from ingest.documents import Documents
+from ingest.entering import Entering, rival_warning, standing
+from ingest.errors import DiskFullError, HeldError, NameTakenError, WaitingError
+from ingest.inbox import tidy
 from ingest.jobs import Job, Prepared, prepare
+from ingest.ledger import Ledger
 from ingest.memory import Memory
-from ingest.places import Place
-from ingest.plan import Page, plan
+from ingest.naming import Naming
+from ingest.options import Options, minding_the_disk
+from ingest.places import levels_of
+from ingest.plan import Page, Plan
 from ingest.register import Register
 from ingest.report import Report
-from ingest.schemes import Scheme
-from ingest.sources import Source, find_sources, unreadable
+from ingest.review import Review
+from ingest.shelfmarks import read_name
+from ingest.sources import Source
 from ingest.statement_files import StatementFiles
-from ingest.survey import Survey, survey
+from ingest.survey import Survey, is_named_as_a_scan, survey
+from ingest.unpacking import Unpacking, is_zip
 from ingest.workers import Workers
 from ontology.terms import MS
-from tiles.vault import Vault, image_id
+from tiles.scans import count_pages
+from tiles.vault import LOSSLESS, Vault, image_id
 
 
+@dataclass
 class Ingest:
-    def __init__(
-        self, register: Register, vault: Vault, memory: Memory, report: Report, rdf: StatementFiles
-    ) -> None:
-        self._rdf = rdf
-        self._register = register
-        self._vault = vault
-        self._memory = memory
-        self._report = report
-        self._entering = Entering(register, vault, memory, report)
+    register: Register
+    vault: Vault
+    unpacked: Path
+    """The folder for what comes out of ZIP files."""
+    memory: Memory
+    ledger: Ledger
+    rdf: StatementFiles
+    workers: Workers
+    options: Options
+    report: Report
 
-    def run(self, paths: Sequence[Path], scheme: Scheme, worker_count: int) -> None:
-        self._vault.sweep()
-        named = {path.parent.resolve() / path.name for path in paths}
-        with closing(Workers(worker_count)) as workers:
-            sources = find_sources(paths, self._memory, self._report)
-            found = survey(sources, named, self._memory, workers, self._report)
-            pages = plan(found, scheme, self._is_known, self._report)
-            tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
-            self._enter_all(tasks, workers.map(prepare, (job for _, job in tasks)))
-        for table in found.tables:
-            self._enter_table(table, is_named=table.path in named)
-        self._rdf.enter(found.statements, named)  # last, since they may speak of the pages
+    def __post_init__(self) -> None:
+        self._review = Review(self.ledger)
+        self._entering = Entering(self.register, self.vault, self.memory, self._review, self.report)
+        self._sources: list[Source] = []
+        self._zips: list[Source] = []
 
-    def _enter_table(self, source: Source, is_named: bool) -> None:
-        # A folder is offered again at every start, and must not undo what editors have done.
-        if not is_named and self._memory.recall(source.path, source.stamp):
-            self._report.unchanged += 1
-            return
+    def run(self, sources: list[Source]) -> None:
+        self.vault.sweep()
+        is_finished = False
         try:
-            table = read_table(source.path)
-            for warning in table.warnings:
-                self._report.warn(source.path, warning)
-            before = self._register.view.position
-            scheme = SchemeImport(self._register, source.stem)
-            self._register.write(source.name, *scheme.changes_for(table))
-        except (HeldError, OSError) as error:
-            cause = unreadable(error) if isinstance(error, OSError) else str(error)
-            self._report.hold(source.path, cause)
-            return
-        if self._register.view.position == before:
-            self._report.unchanged += 1
-        else:
-            self._report.concepts += len(table.concepts)
-        self._memory.remember(source.path, source.stamp, concepts=True)
+            with minding_the_disk():
+                self.options.limits.check_room(self.vault.folder)
+                self._enter(*self.planned(sources))
+                is_finished = True
+        finally:
+            with minding_the_disk():
+                self._review.settle(
+                    self._sources, self.report, self.options, is_finished=is_finished
+                )
+                tidy(self.unpacked, self._review.paths())
 
-    def _enter_all(
-        self, tasks: list[tuple[Page, Job]], results: Iterable[Prepared | HeldError]
+    def planned(self, sources: list[Source]) -> tuple[Survey, list[Page]]:
+        """Changes nothing in the archive, and decodes no image."""
+        offered = [*self._opened(sources)]
+        offered += [*self._waiting_for(offered)]
+        discarded = self._review.discarded_among(offered)
+        for source in discarded:
+            self.report.pass_over(source.path)
+        offered = [source for source in offered if source not in discarded]
+        self._sources += offered
+        found = survey(offered, self.options.limits, self.memory, self.workers, self.report)
+        found.left_out += [each for each in discarded if is_named_as_a_scan(each)]
+        plan = Plan(found, Naming(self.options, self.register, self._review), self.report)
+        return found, plan.pages(self._count_pages)
+
+    def _enter(self, found: Survey, pages: list[Page]) -> None:
+        tables, before = (
+            Tables(self.register, self.ledger, self.report),
+            self.register.view.position,
+        )
+        documents = Documents(self.register, tables, self.memory, self.workers, self.report)
+        documents.enter(found.finding_aids, documents.finding_aid)  # so that no scan need move
+        tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
+        self._enter_pages(tasks, self.workers.map(prepare, (job for _, job in tasks)))
+        documents.enter(found.concepts, documents.concepts)
+        self.rdf.enter(found.statements)  # after the pages, since it may speak of them
+        if self.register.view.position != before:
+            tables.meet_new_places()
+        documents.enter(found.descriptions, documents.descriptions)
+        for source in self._zips:
+            if source.path not in self.report.faults:
+                self.memory.remember(source.path, source.stamp, unpacked=True)
+
+    def _opened(self, sources: list[Source]) -> Iterator[Source]:
+        limits, stop = self.options.limits, self.workers.check_is_wanted
+        unpacking = Unpacking(self.unpacked, limits, self.report, stop)
+        for source in sources:
+            if not is_zip(source) or self._review.discarded_among([source]):
+                yield source
+            elif not source.is_named and self.memory.recall(source.path, source.stamp):
+                self.report.unchanged += 1
+            else:
+                self._zips.append(source)
+                self._sources.append(source)
+                yield from unpacking.files_of(source)
+
+    def _waiting_for(self, sources: list[Source]) -> Iterator[Source]:
+        """The texts in the queue whose images these are."""
+        waiting, paths = self._review.waiting(), {source.path for source in sources}
+        names = {_page_name(each) for each in sources if waiting and is_named_as_a_scan(each)}
+        for entry in waiting:
+            text = entry.source
+            if text.path not in paths and (entry.image in paths or _page_name(text) in names):
+                self.report.aliases[text.path] = entry.shown
+                yield from [entry.afresh()] if text.path.is_file() else []
+
+    def _count_pages(self, path: Path) -> int:
+        count = self.workers.do(count_pages, path)
+        return count if isinstance(count, int) else 0
+
+    def _enter_pages(
+        self, tasks: list[tuple[Page, Job]], results: Iterable[Prepared | HeldError | DiskFullError]
     ) -> None:
-        disputed: dict[str, str] = {}  # the pages whose scan is not the one that we have
+        disputed: dict[str, Path] = {}  # the pages whose scan is not the one that we have
         for done, ((page, job), result) in enumerate(zip(tasks, results, strict=True), start=1):
             try:
-                if isinstance(result, HeldError):
+                if isinstance(result, Exception):
                     raise result
                 if not job.is_scan and page.place.key in disputed:
-                    raise HeldError(f"its image, {disputed[page.place.key]}, is held")
+                    raise WaitingError(disputed[page.place.key])
                 self._entering.enter(page, job, result)
             except HeldError as error:
-                self._report.hold(job.source.path, str(error))
+                self.report.hold(job.source.path, error)
                 if isinstance(error, NameTakenError):
-                    disputed[page.place.key] = job.source.name
-            self._report.advance(done, len(tasks))
-
-    def _is_known(self, place: Place) -> bool:
-        return self._register.find(place.key) is not None
+                    disputed[page.place.key] = job.source.path
+            self.report.advance(done, len(tasks))
 
     def _jobs(self, page: Page, found: Survey) -> Iterator[Job]:
         """Scans come before text, so that lines are fitted to the image."""
-        register, text = self._register, self._chosen_text(page, found)
-        for source in (*page.scans, *([text] if text else [])):
-            is_scan, known = source is not text, register.find(page.key_of(source))
+        register, options = self.register, self.options
+        for scan in page.scans:
+            known = register.find(page.key_of(scan))
             checksum = register.text_of(known, MS.blake3)
-            in_place = is_scan or register.link_of(known, MS.layerOf) == self._entering.surface(
-                page
-            )
-            if checksum and in_place and self._is_whole(source, checksum, is_scan):
-                self._report.unchanged += 1
+            was_lossless = (register.text_of(known, MS.imageService) or "").endswith(LOSSLESS)
+            is_lossless = options.is_lossless or was_lossless
+            if (
+                checksum
+                and is_lossless == was_lossless
+                and self._is_whole(scan, checksum, is_lossless)
+            ):
+                self.report.unchanged += 1
             else:
-                yield Job(source, self._vault, is_scan, checksum if is_scan else None)
+                to_keep = None if options.replaces else checksum
+                yield Job(
+                    scan, self.vault, options.limits, True, to_keep, is_lossless, options.replaces
+                )
+        if text := self._chosen_text(page, found):
+            known = register.find(page.key_of(text))
+            checksum = register.text_of(known, MS.blake3)
+            in_place = register.link_of(known, MS.layerOf) == self._entering.surface(page)
+            if checksum and in_place and self._is_whole(text, checksum, None):
+                self.report.unchanged += 1
+            else:
+                yield Job(text, self.vault, options.limits, is_scan=False)
 
-    def _is_whole(self, source: Source, checksum: str, is_scan: bool) -> bool:
-        """Whether a file is untouched since all of it went in, without reading it again."""
-        recalled = self._memory.recall(source.path, source.stamp)
-        pages = range(recalled.get("pages", 0) if is_scan else 0)
-        kept = [self._vault.original(checksum)]
-        kept += [self._vault.pyramid(image_id(checksum, page)) for page in pages]
+    def _is_whole(self, source: Source, checksum: str, is_lossless: bool | None) -> bool:
+        """Whether a file is untouched since all of it went in. A text has no kind of pyramid."""
+        recalled = self.memory.recall(source.path, source.stamp)
+        pages = range(0 if is_lossless is None else recalled.get("pages", 0))
+        kept = [self.vault.original(checksum)]
+        kept += [self.vault.pyramid(image_id(checksum, page, bool(is_lossless))) for page in pages]
         return recalled.get("checksum") == checksum and all(path.exists() for path in kept)
 
     def _chosen_text(self, page: Page, found: Survey) -> Source | None:
         """A page gets its lines once: from the file that gave them before, else the fullest."""
+
+        def merit(text: Source) -> tuple[bool, int, bool]:
+            has_lines = bool(found.texts[text].lines)
+            return (
+                has_lines,
+                standing(text.name),
+                has_lines and bool(self.register.find(page.key_of(text))),
+            )
+
         if not page.texts:
             return None
-        earlier = (
-            text
-            for text in page.texts
-            if found.texts[text].lines and self._register.find(page.key_of(text))
-        )
-        chosen = next(earlier, page.texts[0])
+        chosen = max(page.texts, key=merit)
         for rival in page.texts:
             facts = found.texts[rival]
             if facts.lines and facts.wording != found.texts[chosen].wording:
-                self._report.warn(rival.path, rival_warning(chosen.key))
+                self.report.warn(rival.path, rival_warning(chosen.key))
         return chosen
+
+
+def _page_name(source: Source) -> tuple[tuple[str, ...], str]:
+    return () if read_name(source.stem) else levels_of(source.folders), source.stem.casefold()

@@ -3,16 +3,18 @@
 import filecmp
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ingest.memory import Memory, Root
 from ingest.page_text import plain
 from ingest.places import is_format_folder
 from ingest.report import Report
+from ontology.messages import say
 from ontology.order import natural_key
 
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin", "lost+found"}
+_SYSTEM_NAMES |= {"system volume information", "#recycle"}
 _TWINS_COMPARED = 20
 DATA_FOLDER_MARK = "lodserver.toml"
 
@@ -25,6 +27,8 @@ class Source:
     name: str
     stamp: str
     """Changes whenever the file does."""
+    is_named: bool = field(default=False, compare=False)
+    """Whether it was asked for by itself, and did not merely lie in a folder."""
 
     @property
     def stem(self) -> str:
@@ -56,8 +60,9 @@ def find_sources(paths: Iterable[Path], memory: Memory, report: Report) -> list[
     folder above it, never brings its pages in a second time.
     """
     sources: dict[Path, Source] = {}
-    for path in sorted(set(map(_absolute, paths)), key=lambda path: (len(path.parts), path)):
-        files = list(_walk(path, report, set())) if path.is_dir() else [path]
+    given = set(map(_absolute, paths))
+    for path in sorted(given, key=lambda path: (len(path.parts), path)):
+        files = list(walk(path, report)) if path.is_dir() else [path]
         _ensure_root(path, files, memory, report)
         folders = {folder: _folders(folder, memory) for folder in {file.parent for file in files}}
         for file in files:
@@ -66,12 +71,22 @@ def find_sources(paths: Iterable[Path], memory: Memory, report: Report) -> list[
             except OSError as error:
                 report.hold(file, unreadable(error))
             else:
-                sources[file] = Source(file, folders[file.parent], _as_text(file.name), stamp)
+                above, is_named = folders[file.parent], file in given
+                is_in_a_collection = memory.roots[
+                    _root_above(file.parent, memory) or path
+                ].with_subfolders
+                if file.suffix.lower() == ".zip" and not is_in_a_collection:
+                    above = ()  # as a folder that was given would be, it is at the top
+                sources[file] = Source(file, above, _as_text(file.name), stamp, is_named)
     return sorted(sources.values(), key=lambda source: (natural_key(source.key), source.key))
 
 
 def unreadable(error: OSError) -> str:
-    return f"it cannot be read or copied: {error.strerror or error}"
+    return say("it cannot be read or copied: %(why)s", why=str(error.strerror or error))
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _SYSTEM_NAMES
 
 
 def _absolute(path: Path) -> Path:
@@ -79,7 +94,7 @@ def _absolute(path: Path) -> Path:
     return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
 
 
-def _walk(folder: Path, report: Report, above: set[Path]) -> Iterator[Path]:
+def walk(folder: Path, report: Report, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
@@ -88,10 +103,10 @@ def _walk(folder: Path, report: Report, above: set[Path]) -> Iterator[Path]:
     if folder.resolve() in above or folder / DATA_FOLDER_MARK in entries:
         return
     for entry in entries:
-        if entry.name.startswith((".", "~$")) or entry.name.lower() in _SYSTEM_NAMES:
+        if is_hidden(entry.name):
             continue
         if os.path.isdir(entry):  # noqa: PTH112 - Path.is_dir raises where it may not look
-            yield from _walk(entry, report, above | {folder.resolve()})
+            yield from walk(entry, report, above | {folder.resolve()})
         else:
             yield entry
 

@@ -1,6 +1,6 @@
 """Puts the statements of RDF files in the public graph, each file whole or not at all."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import chain
@@ -10,6 +10,7 @@ from pyoxigraph import NamedNode, Quad, RdfFormat
 
 from ingest.formats.rdf import RdfError, Statements
 from ingest.memory import Memory
+from ingest.options import minding_the_disk
 from ingest.report import Report
 from ingest.sources import Source, unreadable
 from ontology.blank_nodes import renamed
@@ -65,12 +66,12 @@ class StatementFiles:
     report: Report
     read: Callable[[Path, RdfFormat], Statements]
 
-    def enter(self, files: dict[Source, RdfFormat], named: Collection[Path]) -> None:
+    def enter(self, files: dict[Source, RdfFormat]) -> None:
         """Files that rely on each other may come in any order."""
         refused: dict[Source, str] = {}
         for source, syntax in files.items():
             # A folder is offered again at every start, and must not bring back what was deleted.
-            if source.path not in named and self.memory.recall(source.path, source.stamp):
+            if not source.is_named and self.memory.recall(source.path, source.stamp):
                 self.report.unchanged += 1
                 continue
             try:
@@ -102,7 +103,7 @@ class StatementFiles:
         return len(refused) < before
 
     def _write(self, files: dict[Source, RdfFormat], may_warn: bool = False) -> None:
-        with ExitStack() as opened:
+        with minding_the_disk(), ExitStack() as opened:
             read = [opened.enter_context(closing(self.read(s.path, files[s]))) for s in files]
             for (source, syntax), statements in zip(files.items(), read, strict=True):
                 for warning in warnings_for(statements, syntax) if may_warn else ():
@@ -119,5 +120,7 @@ class StatementFiles:
             self.report.unchanged += len(files)
         else:
             self.report.statements += count
+            for source in files:
+                self.report.enter(source.path)
         for source in files:
             self.memory.remember(source.path, source.stamp, statements=True)

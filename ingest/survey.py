@@ -1,105 +1,145 @@
-"""Tells scans from page text from RDF from everything else, by content before extension."""
+"""Tells scans from page text, descriptions and RDF, by content before extension."""
 
-import re
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from pyoxigraph import RdfFormat
 
 from ingest.errors import HeldError
 from ingest.formats.concept_table import TABLE_EXTENSIONS, is_plainly_skos
+from ingest.formats.description_table import has_shelfmark_heading
 from ingest.formats.rdf import syntax_of
-from ingest.jobs import TextFacts, glance
+from ingest.formats.sidecar import is_sidecar
+from ingest.formats.xml import root_name
+from ingest.jobs import NO_IMAGE, TextFacts, glance
 from ingest.memory import Memory
+from ingest.options import Limits
 from ingest.report import Report
 from ingest.sources import Source, unreadable
 from ingest.workers import Workers
+from ontology.messages import say
 from tiles.scans import image_format
 
-_SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png"}
-_XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml"}
-_OTHER_IMAGES = {".jp2", ".jpx", ".j2k", ".pdf", ".webp", ".gif", ".bmp", ".heic", ".avif", ".dng"}
-_PAGE_TEXT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(?:alto|PcGts)\b", re.IGNORECASE)
-_WHAT_IS_READ = "TIFF, JPEG and PNG images are read, text in ALTO or PAGE, RDF, and concepts in CSV"
+UNKNOWN = say(
+    "it is of no known format. Images, ALTO, PAGE, plain text, EAD, RDF, ZIP, "
+    "and tables with a column of shelfmarks or of concepts are read"
+)
+
+_SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png", ".webp", ".pdf"}
+_SCAN_EXTENSIONS |= {".jp2", ".jpx", ".jpf", ".j2k"}
+_XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml", ".ead"}
+_OTHER_IMAGES = {".gif", ".bmp", ".heic", ".avif", ".jxl", ".psd", ".djvu"}
+_RAW_IMAGES = {".dng", ".nef", ".cr2", ".arw", ".iiq"}  # which begin as a TIFF does
+_BYTES_LOOKED_AT = 8192
 
 
 @dataclass
 class Survey:
     scans: list[Source] = field(default_factory=list)
+    left_out: list[Source] = field(default_factory=list)
+    """Scans that are held or discarded already. Their texts stay out with them."""
     texts: dict[Source, TextFacts] = field(default_factory=dict)
+    sidecars: list[Source] = field(default_factory=list)
+    finding_aids: list[Source] = field(default_factory=list)
+    descriptions: list[Source] = field(default_factory=list)
+    concepts: list[Source] = field(default_factory=list)
     statements: dict[Source, RdfFormat] = field(default_factory=dict)
-    tables: list[Source] = field(default_factory=list)
+    others: list[Source] = field(default_factory=list)
 
 
 def survey(
-    sources: list[Source], named: Collection[Path], memory: Memory, workers: Workers, report: Report
+    sources: list[Source], limits: Limits, memory: Memory, workers: Workers, report: Report
 ) -> Survey:
-    """A file of no use to us is held if the user `named` it, and else only counted."""
+    """A file of no use to us is held if the user named it, and else only counted."""
     found = Survey()
-    xml: list[Source] = []
-    other: list[Source] = []
+    unread: list[Source] = []
     for source in sources:
+        workers.check_is_wanted()
         try:
-            kind = _kind(source.path, source.path in named)
-            if isinstance(kind, RdfFormat):
-                found.statements[source] = kind
-            else:
-                {"scan": found.scans, "xml": xml, "table": found.tables, None: other}[kind].append(
-                    source
-                )
-        except HeldError as error:
-            report.hold(source.path, str(error))
-    for source, facts in _glance_at(xml, memory, workers).items():
-        if isinstance(facts, HeldError):
-            report.hold(source.path, str(facts))
-        elif facts is None:
-            other.append(source)
-        else:
+            _sort(source, limits, found, unread)
+        except (HeldError, OSError) as error:
+            report.hold(source.path, unreadable(error) if isinstance(error, OSError) else error)
+            if is_named_as_a_scan(source):
+                found.left_out.append(source)
+    for source, facts in _glance_at(unread, memory, workers).items():
+        if isinstance(facts, TextFacts):
             found.texts[source] = facts
-    for source in other:
-        if source.path in named:
-            report.hold(source.path, f"it is of no known format: {_WHAT_IS_READ}")
+        elif is_sidecar(source.path):
+            found.sidecars.append(source)
+        elif isinstance(facts, HeldError):
+            report.hold(source.path, facts)
         else:
-            report.ignored += 1
+            (found.finding_aids if facts == "ead" else found.others).append(source)
+    for source in found.others:
+        pass_over(source, report)
     return found
+
+
+def is_named_as_a_scan(source: Source) -> bool:
+    return source.path.suffix.lower() in _SCAN_EXTENSIONS
+
+
+def pass_over(source: Source, report: Report) -> None:
+    if source.is_named:
+        report.hold(source.path, UNKNOWN)
+    else:
+        report.pass_over(source.path)
 
 
 def _glance_at(
     sources: list[Source], memory: Memory, workers: Workers
-) -> dict[Source, TextFacts | HeldError | None]:
-    facts: dict[Source, TextFacts | HeldError | None] = {}
+) -> dict[Source, TextFacts | HeldError | str]:
+    facts: dict[Source, TextFacts | HeldError | str] = {}
     for source in sources:
-        recalled = memory.recall(source.path, source.stamp).get("text")
-        facts[source] = TextFacts(*recalled) if recalled else None
-    unread = [source for source in sources if facts[source] is None]
+        recalled = memory.recall(source.path, source.stamp)
+        facts[source] = (
+            TextFacts(*recalled["text"]) if "text" in recalled else recalled.get("root", "")
+        )
+    unread = [source for source in sources if not facts[source]]
     for source, read in zip(unread, workers.map(glance, unread), strict=True):
         facts[source] = read
-        if isinstance(read, TextFacts):
-            memory.remember(source.path, source.stamp, text=read)
+        if not isinstance(read, HeldError):
+            memory.remember(
+                source.path, source.stamp, **{"root" if isinstance(read, str) else "text": read}
+            )
     return facts
 
 
-def _kind(path: Path, is_named: bool) -> str | RdfFormat | None:
+def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -> None:
+    path, extension = source.path, source.path.suffix.lower()
     if not path.is_file():  # reading a pipe or a device might never end
-        return None
-    try:
-        with path.open("rb") as file:
-            start = file.read(1024)
-    except OSError as error:
-        raise HeldError(unreadable(error)) from error
-    extension = path.suffix.lower()
-    if extension in _OTHER_IMAGES and (extension == ".dng" or not image_format(start)):
-        raise HeldError(f"{extension[1:].upper()} is not supported: {_WHAT_IS_READ}")
+        return found.others.append(source)
+    with path.open("rb") as file:
+        start = file.read(_BYTES_LOOKED_AT)
+    if extension in _RAW_IMAGES or (extension in _OTHER_IMAGES and not image_format(start)):
+        raise HeldError(
+            say("%(format)s is not supported. Save it as TIFF", format=extension[1:].upper())
+        )
     if image_format(start):
-        return "scan"
-    if syntax := syntax_of(path.name, start, is_named and extension == ".json"):
-        return syntax
-    if extension in _XML_EXTENSIONS or _PAGE_TEXT.match(start.replace(b"\0", b"")):
-        return "xml"
-    # Among scans, a table with a column called "label" is more likely a list of the scans.
-    if extension in TABLE_EXTENSIONS and (is_named or is_plainly_skos(start)):
-        return "table"
+        limits.check_size(path.stat().st_size)
+        return found.scans.append(source)
+    if syntax := syntax_of(path.name, start[:1024], source.is_named and extension == ".json"):
+        return found.statements.update({source: syntax})
+    if extension in _XML_EXTENSIONS or root_name(start) in ("alto", "pcgts", "ead"):
+        return unread.append(source)
     if extension in _SCAN_EXTENSIONS:
-        raise HeldError("it is not a TIFF, JPEG or PNG image" if start else "the file is empty")
-    return None
+        raise HeldError(NO_IMAGE if start else say("the file is empty"))
+    return _list_for(source, start, found, unread).append(source)
+
+
+def _list_for(source: Source, start: bytes, found: Survey, unread: list[Source]) -> list[Source]:
+    extension = source.path.suffix.lower()
+    if extension == ".zip":
+        raise HeldError(
+            say("it is a ZIP inside a ZIP, which is unpacked only when it is tried again")
+        )
+    if extension in (".xlsx", ".xlsm") or (extension in (".xls", ".ods") and source.is_named):
+        return found.descriptions
+    if extension in TABLE_EXTENSIONS and is_plainly_skos(start):
+        return found.concepts
+    is_table = extension in TABLE_EXTENSIONS or (extension == ".txt" and b"\t" in start)
+    if is_table and has_shelfmark_heading(start):
+        return found.descriptions
+    # Among scans, a table with a column called "label" is more likely a list of the scans.
+    if extension in TABLE_EXTENSIONS and source.is_named:
+        return found.concepts
+    return unread if extension == ".txt" else found.others

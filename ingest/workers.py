@@ -1,31 +1,49 @@
-"""Runs jobs on all cores, and survives a file that crashes its decoder."""
+"""Runs jobs on all cores, and survives a file that crashes its decoder or hangs it."""
 
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from itertools import islice
+from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from ingest.errors import HeldError
+from ingest.errors import HeldError, StoppedError
+from ontology.messages import say
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _JOBS_AHEAD = 16  # for each worker: enough that none waits for the gate
+_NICENESS = 5
+_SECONDS_TO_STOP = 0.2
 
 
 class Workers:
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, seconds: float, stop: threading.Event | None = None) -> None:
+        """Work that can be stopped is a server's, and gives way to its readers."""
         self._count = count
-        self._pool = self._new_pool()
+        self._seconds = seconds
+        self._stop = stop
+        self._open()
 
     def close(self) -> None:
+        self._leash.close()
         self._pool.shutdown(cancel_futures=True)
+        self._collar.close()
+
+    def check_is_wanted(self) -> None:
+        if self._stop and self._stop.is_set():
+            raise StoppedError
+
+    def do(self, work: Callable[[Job], Result], job: Job) -> Result | HeldError:
+        return next(self.map(work, [job]))
 
     def map(
         self, work: Callable[[Job], Result], jobs: Iterable[Job]
@@ -45,15 +63,37 @@ class Workers:
     ) -> Iterator[Result | HeldError]:
         while running:
             job, future = running.popleft()
-            result: Result | HeldError
-            try:
-                result = future.result()
-            except BrokenProcessPool:
-                # Any of the running jobs may be to blame, so this one is tried on its own.
-                result = self._alone(work, job)
+            pool, result = self._pool, self._outcome(work, job, future)
+            if pool is not self._pool:
                 running = deque((other, self._submit(work, other)) for other, _ in running)
             running.extend((later, self._submit(work, later)) for later in islice(waiting, 1))
             yield result
+
+    def _outcome(
+        self, work: Callable[[Job], Result], job: Job, future: Future[Result]
+    ) -> Result | HeldError:
+        with suppress(BrokenProcessPool):
+            return self._awaited(future)
+        # Any of the running jobs may be to blame, so this one is tried on its own.
+        self._renew()
+        with suppress(BrokenProcessPool):
+            return self._awaited(self._submit(work, job))
+        self._renew()
+        return HeldError(say("it crashed the program that reads it, or used up all memory"))
+
+    def _awaited(self, future: Future[Result]) -> Result | HeldError:
+        deadline = time.monotonic() + self._seconds
+        while time.monotonic() < deadline:
+            self.check_is_wanted()
+            if wait([future], _SECONDS_TO_STOP).done:
+                return future.result()
+        self._renew()
+        return HeldError(
+            say(
+                "reading it took over %(limit)s seconds, the limit in the setting ingest_timeout",
+                limit=f"{self._seconds:g}",
+            )
+        )
 
     def _submit(self, work: Callable[[Job], Result], job: Job) -> Future[Result]:
         try:
@@ -63,18 +103,16 @@ class Workers:
             failed.set_exception(error)
             return failed
 
-    def _alone(self, work: Callable[[Job], Result], job: Job) -> Result | HeldError:
+    def _renew(self) -> None:
         self.close()
-        self._pool = self._new_pool()
-        with self._new_pool() as pool:
-            try:
-                return pool.submit(work, job).result()
-            except BrokenProcessPool:
-                return HeldError("it crashed the program that reads it, or used up all memory")
+        self._open()
 
-    def _new_pool(self) -> ProcessPoolExecutor:
+    def _open(self) -> None:
         # Forking would copy the threads' locks of Oxigraph and libvips in whatever state they are.
-        return ProcessPoolExecutor(self._count, multiprocessing.get_context("spawn"), _start_worker)
+        context = multiprocessing.get_context("spawn")
+        self._collar, self._leash = context.Pipe(duplex=False)
+        niceness = _NICENESS if self._stop else 0
+        self._pool = ProcessPoolExecutor(self._count, context, _start, (self._collar, niceness))
 
 
 def workers_for_all_cores() -> int:
@@ -83,14 +121,15 @@ def workers_for_all_cores() -> int:
     return (cores or 1) + 1
 
 
-def _start_worker() -> None:
+def _start(collar: Connection, niceness: int) -> None:
     # libvips would start a thread for each core in each worker, and each thread has its buffers.
     os.environ.setdefault("VIPS_CONCURRENCY", "2")
+    os.nice(niceness)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_when_let_go, args=(collar,), daemon=True).start()
 
 
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _end_when_let_go(collar: Connection) -> None:
+    """The other end closes when the parent wants it to, or dies."""
+    collar.poll(None)
+    os._exit(1)

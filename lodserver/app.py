@@ -21,10 +21,12 @@ from lodserver.routes import (
     history,
     home,
     iiif,
+    intake,
     joining,
     language,
     names,
     resources,
+    review,
     schema,
     search,
     signing_in,
@@ -74,7 +76,16 @@ def flask_app(folder: DataFolder) -> Flask:
     pages = (home, resources, viewer, search, concepts, concept_editing, schema, history, workflow)
     people = (credentials, signing_in, joining, administration, language)
     protocols = (sparql, graph_store, works, containers, names, discovery, iiif)
-    for module in (*people, *pages, *protocols, template_tools, work_tools, problems):
+    for module in (
+        *people,
+        *pages,
+        intake,
+        review,
+        *protocols,
+        template_tools,
+        work_tools,
+        problems,
+    ):
         app.register_blueprint(module.blueprint)
     return app
 

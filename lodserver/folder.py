@@ -10,18 +10,26 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pyoxigraph import RdfFormat
 
+from ingest.errors import StoppedError
 from ingest.formats.rdf import Document, Statements
+from ingest.inbox import UNPACKED
+from ingest.ledger import Ledger
 from ingest.memory import Memory
+from ingest.options import Limits as IngestLimits
+from ingest.options import Options
 from ingest.register import Register
 from ingest.report import Report
+from ingest.review import Review
 from ingest.run import Ingest
-from ingest.schemes import SCHEMES
-from ingest.sources import DATA_FOLDER_MARK
+from ingest.schemes import with_declared
+from ingest.sources import DATA_FOLDER_MARK, find_sources
 from ingest.statement_files import StatementFiles
+from ingest.workers import Workers as IngestWorkers
 from ingest.workers import workers_for_all_cores
 from lodserver.accounts import Accounts, User
 from lodserver.errors import InUseError, SiteError
 from lodserver.groups import Groups
+from lodserver.intake.jobs import Jobs
 from lodserver.registry import Registry
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
@@ -127,13 +135,54 @@ class DataFolder:
     def read_rdf(self, path: Path, syntax: RdfFormat) -> Statements:
         return Document(path, syntax, self.iris.base).read(self.workers)
 
-    def ingest(self, paths: Sequence[Path], report: Report, scheme: str = "auto") -> None:
-        gate, view, iris = self.gate, self.view(), self.iris
-        workers = self.settings.ingest_workers or workers_for_all_cores()
-        with self._one_ingest_at_a_time, closing(Memory(self.path / "sources.sqlite")) as memory:
-            rdf = StatementFiles(gate, view, self.snapshots, iris, memory, report, self.read_rdf)
-            ingest = Ingest(self.register(), self.vault, memory, report, rdf)
-            ingest.run(paths, SCHEMES[scheme], workers)
+    @property
+    def image_workers(self) -> int:
+        return self.settings.ingest_workers or workers_for_all_cores()
+
+    @property
+    def is_ingesting(self) -> bool:
+        return self._one_ingest_at_a_time.locked()
+
+    def ingest_options(
+        self, scheme: str = "auto", lossless: bool = False, replace: bool = False
+    ) -> Options:
+        settings = self.settings
+        limits = IngestLimits(
+            pixels=settings.max_scan_pixels,
+            file_mb=settings.max_file_mb,
+            zip_mb=settings.max_zip_mb,
+            spare_mb=settings.min_free_mb,
+        )
+        # A file in the queue may have come under a scheme that is no longer declared.
+        scheme = scheme if scheme in self.schemes else "auto"
+        suffixes, is_lossless = dict(settings.view_suffixes), lossless or settings.lossless_tiles
+        return Options(limits, scheme, self.schemes[scheme], suffixes, is_lossless, replace)
+
+    def ingest(self, paths: Sequence[Path], report: Report, options: Options | None = None) -> None:
+        with self.ingesting(report, options or self.ingest_options()) as ingest:
+            ingest.run(find_sources(paths, ingest.memory, report))
+
+    @contextmanager
+    def ingesting(
+        self,
+        report: Report,
+        options: Options,
+        stop: threading.Event | None = None,
+        is_a_trial: bool = False,
+    ) -> Iterator[Ingest]:
+        with ExitStack() as opened:
+            while not self._one_ingest_at_a_time.acquire(timeout=0.2):
+                if stop and stop.is_set():
+                    raise StoppedError
+            opened.callback(self._one_ingest_at_a_time.release)
+            workers = IngestWorkers(self.image_workers, self.settings.ingest_timeout, stop)
+            opened.callback(workers.close)
+            memory = opened.enter_context(closing(Memory(self.path / "sources.sqlite", is_a_trial)))
+            rdf = StatementFiles(
+                self.gate, self.view(), self.snapshots, self.iris, memory, report, self.read_rdf
+            )
+            parts = self.register(), self.vault, self.path / UNPACKED, memory, self.ledger, rdf
+            yield Ingest(*parts, workers, options, report)
 
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
@@ -143,6 +192,10 @@ class DataFolder:
         self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
         self.accounts = opened.enter_context(closing(Accounts(self.path / "accounts.sqlite")))
         self.groups, self.registry = Groups(self.accounts), Registry(self.accounts)
+        self.schemes = with_declared({each.name: each for each in self.settings.schemes})
+        self.ledger = opened.enter_context(closing(Ledger(self.path / "ingest.sqlite")))
+        self.jobs, self.review = Jobs(self.ledger), Review(self.ledger)
+        self.jobs.end_commands()
         self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
         self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())

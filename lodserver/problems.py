@@ -8,6 +8,7 @@ from flask import Blueprint, Response, render_template, request
 from werkzeug.exceptions import HTTPException, NotAcceptable
 from werkzeug.http import HTTP_STATUS_CODES
 
+from ingest.errors import DiskFullError
 from ingest.formats.rdf import RdfError
 from lodserver.annotating.errors import ConflictError, MalformedError, UnfitError
 from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
@@ -56,6 +57,7 @@ _STATUS: dict[type[Exception], int] = {
     UnknownImageError: 404,
     QueryTooLongError: 413,
     TooLargeError: 413,
+    DiskFullError: 507,
     BusyError: 503,
     QueryTimeoutError: 504,
 }

@@ -13,10 +13,14 @@ from urllib.parse import urlsplit
 
 from pyoxigraph import NamedNode
 
+from ingest.patterns import Pattern
 from lodserver.errors import SiteError
+from lodserver.naming_settings import declared_schemes, view_suffixes
 from tiles.files import publish
 
 _ADDRESS = re.compile(r"https?://(?:[\w.-]+|\[[0-9a-fA-F:.]+\])(?::\d{1,5})?(?:/[\w.~/-]*)?", re.A)
+
+_TABLES = {"schemes": declared_schemes, "view_suffixes": view_suffixes}
 
 
 def _about(meaning: str, least: float = 1, choices: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -59,6 +63,26 @@ class Settings:
     ingest_workers: int = field(
         default=0, metadata=_about("Processes that convert images; 0 is enough for all cores.", 0)
     )
+    lossless_tiles: bool = field(
+        default=False,
+        metadata=_about("Whether new tiles keep every pixel, at many times the size."),
+    )
+    watch_settle_seconds: float = field(
+        default=5, metadata=_about("How long a file in a drop folder must stand still.", 0.1)
+    )
+    max_scan_pixels: int = field(
+        default=1_000_000_000, metadata=_about("The most pixels in one page of a scan.")
+    )
+    max_file_mb: int = field(
+        default=16_384, metadata=_about("Megabytes in one scan, or in one uploaded file.")
+    )
+    max_zip_mb: int = field(default=131_072, metadata=_about("Megabytes that a ZIP may unpack to."))
+    ingest_timeout: float = field(
+        default=3600, metadata=_about("Seconds that reading one file may take.", 0.1)
+    )
+    min_free_mb: int = field(
+        default=100, metadata=_about("Megabytes of the disk that an ingest leaves free.", 0)
+    )
     max_upload_mb: int = field(
         default=64, metadata=_about("Megabytes in an editor's update, or in a document for /store.")
     )
@@ -81,6 +105,13 @@ class Settings:
     )
     sparql_services: tuple[str, ...] = field(
         default=(), metadata=_about("The endpoints that a query may call with SERVICE.")
+    )
+    view_suffixes: tuple[tuple[str, str], ...] = field(
+        default=(), metadata=_about('Endings of names that mark another view, as in ["uv", "ir"].')
+    )
+    schemes: tuple[Pattern, ...] = field(
+        default=(),
+        metadata=_about("Naming schemes, each a table [schemes.NAME] at the end of this file."),
     )
 
 
@@ -173,6 +204,8 @@ def _checked(setting: Field[Any], value: Any, where: str) -> Any:
             return _one_of(value, ("true", "false")) == "true"
         if setting.metadata["choices"]:
             return _one_of(value, setting.metadata["choices"])
+        if setting.name in _TABLES:
+            return _TABLES[setting.name](value)
         if setting.type is not str:
             return _addresses(value)
         if not isinstance(value, str):

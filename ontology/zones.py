@@ -17,6 +17,13 @@ class Size(NamedTuple):
     width: int
     height: int
 
+    def at_width(self, width: int) -> "Size":
+        return Size(width, max(round(self.height * width / self.width), 1))
+
+    def is_shaped_like(self, other: "Size") -> bool:
+        """To within what rounding and a slightly different crop make."""
+        return abs(other.at_width(self.width).height - self.height) <= 1 + self.height / 100
+
 
 class Box(NamedTuple):
     x: int

@@ -7,7 +7,9 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
+from ontology.records import DESCRIBING
 from ontology.terms import DCTERMS, FOAF, MS, OA, RDF, RDFS, SKOS, Term, lexical, shorten
+from ontology.views import FRAMED_OTHERWISE
 from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
 from queries.named import named_query
@@ -25,6 +27,11 @@ class Photo:
     name: str
     service: NamedNode
     size: Size
+    view: NamedNode | None = None
+
+    def shows_whole(self, surface: Size) -> bool:
+        """Whether the zones of its surface lie on it as they do on the plain photo."""
+        return self.view not in FRAMED_OTHERWISE and surface.is_shaped_like(self.size)
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,36 @@ class Archive:
                 return lexical(min(values, key=self._by_language))
         return ""
 
+    def record(self, place: NamedNode) -> list[tuple[NamedNode, str]]:
+        """What is said of a level or a page, but for the name that heads it."""
+        label, is_page = self.label(place), self.is_a(place, MS.Surface)
+        names = (MS.formerShelfmark,) if is_page else (MS.shelfmark, MS.formerShelfmark, RDFS.label)
+        return [
+            (predicate, text)
+            for predicate in (*names, *DESCRIBING)
+            for text in sorted({lexical(t.object) for t in self.view.triples(place, predicate)})
+            if text != label and not (predicate == MS.shelfmark and text.endswith(f" / {label}"))
+        ]
+
+    def byline(self, place: NamedNode) -> list[str]:
+        """What a list adds to its label: its title or else its shelfmark, and its date."""
+        title, label = self.text(place, DCTERMS.title), self.label(place)
+        is_its_label = any(
+            " ".join(lexical(each.object).split()).startswith(label.removesuffix("…"))
+            for each in self.view.triples(place, DCTERMS.title)
+        )
+        texts = (
+            self.text(place, MS.shelfmark) if is_its_label else title,
+            self.text(place, DCTERMS.date),
+        )
+        return [text for text in texts if text and text != label]
+
+    def is_described_level(self, place: NamedNode) -> bool:
+        is_bare = not self.text(place, DCTERMS.title, DCTERMS.date) and len(
+            self.view.members(place)
+        )
+        return self.is_a(place, MS.Collection) and not is_bare
+
     def instances(self, kind: NamedNode, part: slice, by_name: bool = False) -> list[NamedNode]:
         """In an order that holds while they do."""
         query = named_query("instances_by_name" if by_name else "instances", kind=kind)
@@ -96,6 +133,7 @@ class Archive:
                 row["name"].value,
                 row["service"],
                 Size(_integer(row["width"]), _integer(row["height"])),
+                row["view"],
             )
             for row in self.view.select(named_query("photos", surface=surface))
         ]

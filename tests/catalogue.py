@@ -17,7 +17,7 @@ def sentences():
     methods += [("**.py", "python"), ("templates/*.html", "jinja2")]
     keywords = DEFAULT_KEYWORDS | {"say": None, "_plural": (1, 2)}
     options = {"templates/*.html": {"silent": "false"}}
-    for package in ("lodserver", "queries", "shapes", "ontology"):
+    for package in ("lodserver", "ingest", "queries", "shapes", "ontology"):
         yield from (
             each[2] for each in extract_from_dir(ROOT / package, methods, options, keywords)
         )

@@ -33,9 +33,9 @@ def scans(tmp_path):
 
 @pytest.fixture
 def ingest(folder, scans):
-    def run(*paths, scheme="auto"):
+    def run(*paths, **options):
         report = Report()
-        folder.ingest(paths or [scans], report, scheme)
+        folder.ingest(paths or [scans], report, folder.ingest_options(**options))
         return report
 
     return run

@@ -145,10 +145,10 @@ def tokens_for(data, **roles):
 
 
 @contextmanager
-def editing(data, **settings):
+def editing(data, *arguments, **settings):
     """A server as an editor sees it. It has `other`, `contributor` and `stranger` beside it."""
     tokens = tokens_for(data, editor="editor", other="admin", contributor="contributor")
-    with serving("--data", data, **settings) as server:
+    with serving("--data", data, *arguments, **settings) as server:
         editor, other, contributor = map(server.signed, tokens)
         editor.other, editor.contributor, editor.stranger = other, contributor, server
         editor.data = data

@@ -1,14 +1,18 @@
 """Makes the tiled pyramidal TIFF from which every view of a scan is served."""
 
+import errno
+import os
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import pyvips
 
-from tiles.colour import for_display, is_floating
+from tiles.colour import for_display
 from tiles.files import publish, scratch_file
-from tiles.scans import BadImageError, open_scan, page_directories
+from tiles.frames import Frame, Scan
+from tiles.scans import frames_within, open_scan
 from tiles.vault import Vault, image_id
 
 TILE_SIDE = 512
@@ -23,9 +27,18 @@ SAVE_OPTIONS = {
     "Q": QUALITY,
     "keep": "none",
 }
+MOST_PIXELS = 1_000_000_000
 
+_LOSSLESS = {"compression": "deflate", "predictor": "horizontal", "level": 3, "bigtiff": True}
 # What libjpeg warns of in files whose pixels are all there.
 _HARMLESS = re.compile("extraneous bytes|Invalid SOS|unknown JFIF|Unknown Adobe|ICC|exif", re.I)
+_UNWRITTEN = re.compile("space left|quota|write error|error writing|write failed", re.I)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    is_lossless: bool = False
+    most_pixels: int = MOST_PIXELS
 
 
 @dataclass(frozen=True)
@@ -39,52 +52,45 @@ class Picture:
     """The EXIF orientation, 1 to 8, of the pixels as they were delivered."""
 
 
-def develop(scan: Path, checksum: str, vault: Vault) -> list[Picture]:
+def develop(path: Path, checksum: str, vault: Vault, recipe: Recipe) -> list[Picture]:
     """Makes the pyramid of each page that lacks one. A file that does not decode whole fails."""
+    pictures, written = [], {}
+    with open_scan(path) as scan, ExitStack() as scratch:
+        for page, frame in enumerate(frames_within(scan, recipe.most_pixels)):
+            image = image_id(checksum, page, recipe.is_lossless)
+            if not vault.pyramid(image).exists():
+                written[image] = scratch.enter_context(scratch_file(vault.scratch))
+                _write(scan, frame, written[image], recipe)
+            pictures.append(Picture(image, *frame.upright_size, frame.orientation))
+        for image, file in written.items():
+            publish(file, vault.pyramid(image))
+    return pictures
+
+
+def preview(path: Path, side: int, most_pixels: int) -> bytes:
+    """A small JPEG of the first page, with whatever a damaged file still gives."""
+    with open_scan(path) as scan:
+        image = for_display(scan.pixels(frames_within(scan, most_pixels)[0], fail_on="none"))
+        small = image.resize(min(side / max(image.width, image.height), 1))
+        return bytes(small.jpegsave_buffer(Q=QUALITY, keep="none"))
+
+
+def _write(scan: Scan, frame: Frame, path: Path, recipe: Recipe, fail_on: str = "warning") -> None:
+    options = SAVE_OPTIONS | (_LOSSLESS if recipe.is_lossless else {})
+    if max(frame.upright_size) <= TILE_SIDE // 4:  # libvips would not read so large a tile of it
+        options |= {"tile_width": TILE_SIDE // 2, "tile_height": TILE_SIDE // 2}
     try:
-        return [
-            _develop_page(scan, directory, image_id(checksum, page), vault)
-            for page, directory in enumerate(page_directories(scan))
-        ]
+        for_display(scan.pixels(frame, fail_on)).tiffsave(str(path), **options)
+        _read_back(path)
     except pyvips.Error as error:
-        raise BadImageError(_cause(error)) from error
+        if _UNWRITTEN.search(error.detail):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+        if fail_on != "warning" or not _HARMLESS.search(error.detail):
+            raise
+        _write(scan, frame, path, recipe, "error")
 
 
-def orientation_of(scan: Path) -> int:
-    return _orientation(open_scan(scan, fail_on="none", access="sequential"))
-
-
-def _orientation(header: pyvips.Image) -> int:
-    return int(header.get("orientation")) if header.get_typeof("orientation") else 1
-
-
-def _develop_page(scan: Path, directory: int, image: str, vault: Vault) -> Picture:
-    header = open_scan(scan, directory, fail_on="error", access="sequential")
-    orientation = _orientation(header)
-    if not vault.pyramid(image).exists():
-        # Reading from top to bottom keeps memory flat, but cannot turn a page or read it twice.
-        access = "random" if orientation > 1 or is_floating(header) else "sequential"
-        # libjpeg only warns of the damage that leaves half a page grey.
-        strictest = "warning" if header.get("vips-loader").startswith("jpeg") else "error"
-        try:
-            _save(open_scan(scan, directory, fail_on=strictest, access=access), image, vault)
-        except pyvips.Error as error:
-            if not _HARMLESS.search(error.detail):
-                raise
-            _save(open_scan(scan, directory, fail_on="error", access=access), image, vault)
-    upright = header.autorot()
-    return Picture(image, upright.width, upright.height, orientation)
-
-
-def _save(pixels: pyvips.Image, image: str, vault: Vault) -> None:
-    with scratch_file(vault.scratch) as written:
-        for_display(pixels.autorot()).tiffsave(str(written), **SAVE_OPTIONS)
-        publish(written, vault.pyramid(image))
-
-
-def _cause(error: pyvips.Error) -> str:
-    lines = [line.rpartition(": ")[2].strip() for line in error.detail.splitlines()]
-    detail = "; ".join(list(dict.fromkeys(filter(None, lines)))[:2]) or error.message
-    if re.search("space left|write error|error writing", error.detail, re.I):
-        return f"its pyramid could not be written; is the disk full? ({detail})"
-    return f"the image is truncated or damaged ({detail})"
+def _read_back(path: Path) -> None:
+    """The smallest level is written last, so a pyramid that gives it is whole."""
+    levels = pyvips.Image.tiffload(str(path), revalidate=True).get("n-pages")
+    pyvips.Image.tiffload(str(path), page=levels - 1, fail_on="error", revalidate=True).avg()

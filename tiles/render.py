@@ -9,6 +9,7 @@ from tiles.stored import StoredPyramid, Tile
 
 _SAVE_OPTIONS: dict[str, dict[str, int | str]] = {
     "jpg": {"Q": QUALITY},
+    "png": {"compression": 2, "filter": "paeth"},  # lossless tiles are sent as PNG
     "webp": {"Q": QUALITY},
     "tif": {"compression": "deflate"},
 }

@@ -11,12 +11,12 @@ from cachetools import LRUCache
 from tiles.iiif import FORMATS, QUALITIES, ImageRequest, parse_request
 from tiles.render import render, trim
 from tiles.stored import StoredPyramid
-from tiles.vault import Vault
+from tiles.vault import LOSSLESS, Vault
 
 CONTEXT = "http://iiif.io/api/image/3/context.json"
 PROFILE = "http://iiif.io/api/image/3/level2.json"
 
-_IDENTIFIER = re.compile(r"[0-9a-f]{32}(-[0-9]{1,6})?")
+_IDENTIFIER = re.compile(rf"[0-9a-f]{{32}}(-[0-9]{{1,6}})?({LOSSLESS})?")
 _OPEN_PYRAMIDS = 128
 _CACHE_BYTES = 64 * 1024 * 1024
 _LARGEST_CACHED = 256 * 1024
@@ -53,6 +53,7 @@ class ImageService:
             "tiles": [
                 {"width": pyramid.tile_side, "height": pyramid.tile_side, "scaleFactors": factors}
             ],
+            **({"preferredFormats": ["png"]} if pyramid.is_lossless else {}),
             "extraQualities": list(QUALITIES[1:]),
             "extraFormats": [name for name in FORMATS if name not in ("jpg", "png")],
             "extraFeatures": [
@@ -67,7 +68,8 @@ class ImageService:
         """The bytes and media type for `{region}/{size}/{rotation}/{quality}.{format}`."""
         pyramid = self._pyramid(image)
         request = parse_request(parameters, pyramid.size, self._max_area)
-        tile = pyramid.tile_for(request.region, request.size) if _is_as_stored(request) else None
+        is_as_stored = not pyramid.is_lossless and _is_plain_jpeg(request)
+        tile = pyramid.tile_for(request.region, request.size) if is_as_stored else None
         if tile and tile.used == (pyramid.tile_side, pyramid.tile_side) == request.size:
             return pyramid.jpeg(tile), "image/jpeg"
         with self._cache_lock:
@@ -91,6 +93,6 @@ class ImageService:
         return StoredPyramid(self._vault.pyramid(image))
 
 
-def _is_as_stored(request: ImageRequest) -> bool:
-    is_plain_jpeg = request.format == "jpg" and request.quality in ("default", "color")
-    return is_plain_jpeg and not request.mirrored and not request.degrees
+def _is_plain_jpeg(request: ImageRequest) -> bool:
+    is_jpeg = request.format == "jpg" and request.quality in ("default", "color")
+    return is_jpeg and not request.mirrored and not request.degrees

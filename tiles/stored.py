@@ -36,6 +36,7 @@ class StoredPyramid:
         with tifffile.TiffFile(path) as tiff:
             pages = [frame.aspage() for frame in tiff.pages]
             self.tile_side: int = pages[0].tilewidth
+            self.is_lossless = pages[0].compression != tifffile.COMPRESSION.JPEG
             self.levels = [
                 Level(
                     Size(page.imagewidth, page.imagelength),

@@ -5,6 +5,7 @@ SHA-256 would add a fifth to the cost of an ingest, and far more on processors w
 
 import mmap
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,9 @@ from pathlib import Path
 from blake3 import blake3
 
 from tiles.files import publish, scratch_file
+
+LOSSLESS = "-lossless"
+"""Ends the identifier of a pyramid that keeps every pixel. Other pixels need another address."""
 
 _BLOCK = 4 * 1024 * 1024
 
@@ -48,9 +52,15 @@ class Vault:
                 publish(copy, self.original(checksum))
 
 
-def image_id(checksum: str, page: int) -> str:
+def image_id(checksum: str, page: int, is_lossless: bool = False) -> str:
     """The IIIF identifier of one page of a file, counted from 0."""
-    return checksum[:32] + (f"-{page + 1}" if page else "")
+    return checksum[:32] + (f"-{page + 1}" if page else "") + LOSSLESS * is_lossless
+
+
+def page_of(image: str) -> int:
+    """From an identifier, or an address that ends with one."""
+    number = re.search(rf"[0-9a-f]{{32}}-([0-9]+)({LOSSLESS})?$", image)
+    return int(number[1]) - 1 if number else 0
 
 
 def checksum_of(path: Path) -> str:

@@ -11,14 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ingest.errors import HeldError
-from ingest.formats.xml import marked_encoding
+from ingest.formats.encodings import decoded
 
 LARGEST_TABLE_MB = 20
 ROWS_FOR_HEADINGS = 10  # a title may stand above them
 
 _SEPARATORS = ",;\t|"
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
-_NOT_UTF_8 = "it is not UTF-8, and was read as Windows-1252. Check its accents"
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -30,8 +29,8 @@ class Row(NamedTuple):
 def read_rows(path: Path, is_heading: Callable[[str], object]) -> tuple[list[Row], list[str]]:
     """The rows that are not blank, and warnings. The separator is that giving most headings."""
     if path.stat().st_size > LARGEST_TABLE_MB * 1024 * 1024:
-        raise HeldError(f"it is larger than {LARGEST_TABLE_MB} MB. Divide it, or give it as RDF")
-    text, warnings = _decoded(path.read_bytes())
+        raise HeldError(f"it is larger than {LARGEST_TABLE_MB} MB. Divide it")
+    text, warnings = decoded(path.read_bytes())
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise HeldError(f"line {line} has a control character. Save the table as CSV in UTF-8")
@@ -59,17 +58,3 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise HeldError(f"line {line} cannot be read ({error}). Check its quotes") from None
-
-
-def _decoded(data: bytes) -> tuple[str, list[str]]:
-    marked = marked_encoding(data)
-    if not marked and b"\0" in data[:4]:
-        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding).lstrip("\ufeff"), [_NOT_UTF_8] * (encoding == "cp1252")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            if encoding == "utf-8" and not data.decode(errors="ignore").isascii():
-                break  # it is mostly UTF-8, which another encoding would garble
-    raise HeldError(f"line {line} is in an unknown encoding. Save the table as CSV in UTF-8")

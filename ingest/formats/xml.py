@@ -3,14 +3,20 @@
 import codecs
 import math
 import re
+from pathlib import Path
 from typing import TypeAlias
 
 from lxml import etree
 
 from ingest.errors import HeldError
+from ingest.formats.entities import self_contained
+from ontology.messages import say
 from ontology.zones import Point
 
 Element: TypeAlias = etree._Element
+
+LARGEST_XML_MB = 128
+DEEPEST_XML = 256  # libxml2's own limit
 
 # UTF-32 comes first, since its little-endian marks begin like those of UTF-16.
 _MARKS = {
@@ -28,21 +34,43 @@ _FORBIDDEN = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_ROOT = re.compile(rb"[^\w<]*+(?:<[?!][^<]*+)*+<(?:\w+:)?(\w+)")
 _FURTHEST = 1e8
 
 
-def parse_xml(data: bytes) -> Element:
-    """Parses without ever loading a DTD or an external entity. A file cut short is refused."""
+def read_xml(path: Path, warnings: list[str] | None = None) -> Element:
+    if path.stat().st_size > LARGEST_XML_MB * 1024 * 1024:
+        raise HeldError(say("it is larger than %(limit)s MB", limit=LARGEST_XML_MB))
+    return parse_xml(path.read_bytes(), warnings)
+
+
+def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
+    """Parses without ever loading a DTD or an external entity. A file cut short is refused.
+
+    Given a list for warnings, it leaves out an entity from another file, and does not refuse it.
+    """
     text = _FORBIDDEN.sub("", _decode(data)).lstrip("\ufeff \t\r\n")
     if not text:
-        raise HeldError("the file is empty")
+        raise HeldError(say("the file is empty"))
     if declaration := _DECLARATION.match(text):
         text = text[declaration.end() :]
     parser = etree.XMLParser(resolve_entities="internal", remove_comments=True, remove_pis=True)
     try:
-        return etree.fromstring(text.encode(), parser)
+        return etree.fromstring(self_contained(text, warnings).encode(), parser)
     except etree.XMLSyntaxError as error:
-        raise HeldError(f"it is not well-formed XML: {error.msg}") from error
+        if "Excessive depth" in error.msg:
+            cause = say("its elements are nested more than %(limit)s deep", limit=DEEPEST_XML)
+        elif "amplification" in error.msg or "entity reference loop" in error.msg:
+            cause = say("its entities multiply to far more than its size")
+        else:
+            cause = say("it is not well-formed XML: %(detail)s", detail=error.msg)
+        raise HeldError(cause) from error
+
+
+def root_name(start: bytes) -> str:
+    """In lower case, from the first bytes of a file; nothing if they are not XML."""
+    found = _ROOT.match(start.replace(b"\0", b""))
+    return found[1].decode().lower() if found else ""
 
 
 def local_name(element: Element) -> str:

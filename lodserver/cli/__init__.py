@@ -6,6 +6,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -63,14 +64,23 @@ def init(base_url: str | None, data: Path) -> None:
 
 @main.command()
 @click.argument("paths", nargs=-1, type=_SOURCES, metavar="[PATH]...")
+@click.option(
+    "--watch",
+    multiple=True,
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A drop folder: what is put in it comes in.",
+)
 @_host
 @_port
 @data_option
-def serve(paths: Sequence[Path], host: str, port: int, data: Path) -> None:
+def serve(paths: Sequence[Path], watch: Sequence[Path], host: str, port: int, data: Path) -> None:
     """Ingest any paths, then serve the site."""
     from lodserver.cli.serving import Serving
 
-    Serving(data, host, port).run(partial(_ingest_first, paths))
+    if any(each.resolve().is_relative_to(data.resolve()) for each in watch):
+        raise click.BadParameter("it must lie outside the data folder", param_hint="--watch")
+    Serving(data, host, port, watch).run(partial(_ingest_first, paths))
 
 
 @main.command()
@@ -97,15 +107,44 @@ def demo(host: str, port: int, data: Path | None) -> None:
 @click.argument("paths", nargs=-1, required=True, type=_SOURCES, metavar="PATH...")
 @click.option(
     "--scheme",
-    type=click.Choice(["auto", "geneva", "folders"]),
+    metavar="NAME",
     default="auto",
     show_default=True,
-    help="How a file's place in the archive is read.",
+    help="How a file's place is read: auto, geneva, folders, or a scheme in the settings.",
+)
+@click.option("--dry-run", is_flag=True, help="Show how each name would be read, and stop.")
+@click.option("--replace", is_flag=True, help="New bytes under a known name replace the image.")
+@click.option("--lossless", is_flag=True, help="Make tiles that keep every pixel.")
+@data_option
+def ingest(paths: Sequence[Path], scheme: str, data: Path, **choices: bool) -> None:
+    """Bring in scans, their text, descriptions, finding aids and RDF."""
+    with ExitStack() as stack:
+        if choices["dry_run"] and not data.exists():  # a trial makes no data folder
+            data = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lodserver-")))
+        run(data, "ingest", paths=absolute(paths), scheme=scheme, **choices)
+
+
+@main.command()
+@click.argument("what")
+@click.option(
+    "--format",
+    type=click.Choice(["jp2"]),
+    required=True,
+    expose_value=False,
+    help="Lossless JPEG 2000.",
+)
+@click.option(
+    "--output",
+    type=FOLDER,
+    default="export",
+    show_default=True,
+    metavar="DIR",
+    help="Where the files go.",
 )
 @data_option
-def ingest(paths: Sequence[Path], scheme: str, data: Path) -> None:
-    """Bring in scans, their text in ALTO or PAGE, and RDF."""
-    run(data, "ingest", paths=absolute(paths), scheme=scheme)
+def export(what: str, output: Path, data: Path) -> None:
+    """Write out the images of a page or a collection, or all."""
+    run(data, "export", what=text(what), output=str(output.absolute()))
 
 
 @main.command()

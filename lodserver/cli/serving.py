@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ from lodserver.cli.running import open_folder
 from lodserver.console import Console, Terminal
 from lodserver.errors import SiteError
 from lodserver.folder import DataFolder
+from lodserver.intake.runner import running_jobs
 from lodserver.rebase import rebase
 from lodserver.relay import taking_commands
 
@@ -30,8 +31,9 @@ class _Pause:
 
 
 class Serving:
-    def __init__(self, data: Path, host: str, port: int) -> None:
+    def __init__(self, data: Path, host: str, port: int, watched: Sequence[Path] = ()) -> None:
         self._data = data
+        self._watched = watched
         self._console = Terminal()
         self.address = server.Address.free(host, port)
         self._is_up = threading.Event()
@@ -69,12 +71,13 @@ class Serving:
             settings = folder.settings
             if settings.base_url != address.url:
                 self._console.say(f"This site's IRIs begin with {settings.base_url}")
-            server.serve(
-                create_app(folder),
-                server.Address.free(address.host, address.port),
-                waiting=settings.sparql_workers + settings.sparql_queue,
-                ready=partial(self._ready, ending),
-            )
+            with running_jobs(folder, self._watched) as self._end_jobs:
+                server.serve(
+                    create_app(folder),
+                    server.Address.free(address.host, address.port),
+                    waiting=settings.sparql_workers + settings.sparql_queue,
+                    ready=partial(self._ready, ending),
+                )
             self._is_up.clear()
 
     def _ready(self, ending: _Pause | None) -> None:
@@ -94,6 +97,7 @@ class Serving:
         with self._commands_changed:
             self._commands_changed.wait_for(lambda: not self._commands_running)
             self._is_up.wait()
+            self._end_jobs()  # a job might otherwise wait for the turn that is taken below
             # With the turn, no request is in the middle of a write when the folder closes.
             with self._folder.gate.turn():
                 console.say("The server pauses while the site is moved.")

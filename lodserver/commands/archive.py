@@ -1,9 +1,7 @@
-"""Bringing things in, and asking about them."""
+"""Asking about the archive."""
 
 import json
-from pathlib import Path
 
-from ingest.report import Report
 from lodserver import results
 from lodserver.console import Console, counted, print_line
 from lodserver.folder import DataFolder
@@ -14,47 +12,6 @@ from queries.search.errors import SearchError
 from store.change import PUBLIC
 
 _CHUNK = 1024 * 1024
-
-
-class _SpokenReport(Report):
-    def __init__(self, console: Console) -> None:
-        super().__init__()
-        self._console = console
-
-    def hold(self, path: Path, cause: str) -> None:
-        super().hold(path, cause)
-        self._console.say(f"Held {path}: {cause.removesuffix('.')}.")
-
-    def warn(self, path: Path, warning: str) -> None:
-        self._console.say(f"Warning for {path}: {warning}.")
-
-    def advance(self, done: int, total: int) -> None:
-        self._console.progress(done, total)
-
-
-def ingest(folder: DataFolder, console: Console, paths: list[str], scheme: str) -> int:
-    report = _SpokenReport(console)
-    folder.ingest([Path(path) for path in paths], report, scheme)
-    images, lines = counted(report.photos, "image"), counted(report.lines, "line")
-    summary = f"Brought in {images} and {lines}."
-    if report.statements:
-        others = f"{images}, {lines} and " if report.photos or report.lines else ""
-        summary = f"Brought in {others}{counted(report.statements, 'statement')}."
-    if report.concepts:
-        concepts = f"Brought in {counted(report.concepts, 'concept')}."
-        summary = (
-            f"{summary} {concepts}"
-            if report.photos + report.lines + report.statements
-            else concepts
-        )
-    for number, outcome in (
-        (report.unchanged, "Already in"),
-        (report.ignored, "Passed over, as neither scans, page text nor RDF"),
-        (len(report.held), "Held"),
-    ):
-        summary += f" {outcome}: {counted(number, 'file')}." if number else ""
-    print_line(console, summary)
-    return 1 if report.held else 0
 
 
 def query(folder: DataFolder, console: Console, text: str, format_name: str | None) -> int:
@@ -106,4 +63,4 @@ def search(
     return 0
 
 
-COMMANDS = (ingest, query, search)
+COMMANDS = (query, search)

@@ -52,8 +52,10 @@ def form_key() -> str:
 
 
 def check_form_key() -> None:
+    if not g.get("session"):  # and a program's body is left unread
+        return
     given = request.headers.get("X-Form-Key") or request.form.get("form_key", "")
-    if g.get("session") and not hmac.compare_digest(given.encode(), form_key().encode()):
+    if not hmac.compare_digest(given.encode(), form_key().encode()):
         raise Forbidden(say("This form is from another site or an earlier sign-in. Open it again."))
 
 

@@ -23,6 +23,7 @@ _COUNTED = {
     for one, several in (
         _plural("%(n)s collection", "%(n)s collections"),
         _plural("%(n)s concept", "%(n)s concepts"),
+        _plural("%(n)s file", "%(n)s files"),
         _plural("%(n)s hit", "%(n)s hits"),
         _plural("%(n)s image", "%(n)s images"),
         _plural("%(n)s instance", "%(n)s instances"),

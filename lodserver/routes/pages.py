@@ -10,18 +10,17 @@ from lodserver.paging import Paging
 from lodserver.routes.concepts import concept_page, has_concept_page
 from lodserver.routes.context import archive, searcher
 from lodserver.routes.trail import followed_trail
-from lodserver.routes.viewer import MEMBERS_PER_PAGE, viewer
+from lodserver.routes.viewer import MEMBERS_PER_PAGE, tile_source, viewer
 from ontology.messages import say
-from ontology.terms import MS, OA, RDFS, by_subject, lexical
+from ontology.terms import MS, OA, by_subject
 from queries.description import describe
-from queries.search.documents import record_predicates
 
 
 def page_of(thing: NamedNode, page: int) -> str:
     if archive().is_a(thing, MS.Surface):
         return viewer(thing)
     if archive().is_a(thing, MS.Collection):
-        context = listing(thing, page) | {"record": _record(thing), "trail": followed_trail()}
+        context = listing(thing, page) | {"trail": followed_trail()}
         progress = searcher().progress().of(thing)
         return render_template("collection.html", thing=thing, progress=progress, **context)
     if archive().is_a(thing, MS.Transcription):
@@ -37,18 +36,6 @@ def listing(collection: NamedNode | None, page: int) -> dict[str, Any]:
     if page > paging.last:
         raise NotFound(say("This list ends at page %(page)s.", page=paging.last))
     return {"members": members[paging.slice], "paging": paging}
-
-
-def _record(collection: NamedNode) -> list[tuple[NamedNode, str]]:
-    """All by which a search finds it, but for the name that heads its page."""
-    reader = archive()
-    return [
-        (predicate, text)
-        for predicate in (MS.shelfmark, MS.formerShelfmark, RDFS.label, *record_predicates())
-        for text in sorted({lexical(t.object) for t in reader.view.triples(collection, predicate)})
-        if text != reader.label(collection)
-        and not (predicate == MS.shelfmark and text.endswith(f" / {reader.label(collection)}"))
-    ]
 
 
 def _description(thing: NamedNode, page: int) -> str:
@@ -68,5 +55,6 @@ def _description(thing: NamedNode, page: int) -> str:
         has_more=description.has_more,
         surface=surface,
         photo=photos[0] if photos else None,
+        tile_source=tile_source(photos[0]) if photos and photos[0].iri == thing else None,
         line=reader.annotation(shown) if shown and reader.link(shown, MS.onSurface) else None,
     )

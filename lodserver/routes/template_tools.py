@@ -6,13 +6,14 @@ from urllib.parse import urlencode
 from flask import Blueprint, url_for
 from pyoxigraph import Literal, NamedNode
 
+from lodserver.console import printable
 from lodserver.formats import GRAPH_FORMATS
 from lodserver.reference import diagram
 from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
 from lodserver.transcript import COLOURS
-from ontology.terms import MS, PREFIXES, SKOS, shorten
+from ontology.terms import DCTERMS, MS, PREFIXES, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline
 from queries.archive import Photo
@@ -35,6 +36,8 @@ def _names() -> dict[str, Any]:
         "graph_formats": GRAPH_FORMATS,
         "diagram_sizes": diagram,
         "colours": COLOURS,
+        "iris": site().folder.iris,
+        "DCTERMS": DCTERMS,
         "MS": MS,
         "SKOS": SKOS,
         "user": user(),
@@ -44,6 +47,12 @@ def _names() -> dict[str, Any]:
 
 blueprint.add_app_template_filter(
     lambda iri: shorten(iri.value, site().folder.schema_files.prefixes), "prefixed"
+)
+blueprint.add_app_template_filter(NamedNode, "as_iri")
+blueprint.add_app_template_filter(lambda path: printable(str(path)), "readable")
+blueprint.add_app_template_filter(lambda place: archive().cover(place), "cover")
+blueprint.add_app_template_test(
+    lambda place: archive().is_described_level(place), "described_level"
 )
 blueprint.add_app_template_test(lambda term: isinstance(term, Literal), "literal")
 blueprint.add_app_template_test(lambda term: isinstance(term, NamedNode), "iri")

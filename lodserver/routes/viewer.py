@@ -36,7 +36,9 @@ def strip() -> str:
 def viewer(surface: NamedNode) -> str:
     reader = archive()
     photos = reader.photos(surface)
-    asked = [photo for photo in photos if photo.name == request.args.get("photo")]
+    asked = [
+        photo for photo in photos if request.args.get("photo") in (photo.name, photo.iri.value)
+    ]
     photo = next(iter(asked + photos), None)
     trail, works = followed_trail(), reader.works_on(surface)
     readings = reader.readings_of(work.iri for work in works)
@@ -47,7 +49,7 @@ def viewer(surface: NamedNode) -> str:
         size=reader.size(surface),
         photos=photos,
         photo=photo,
-        tile_source=_tile_source(photo) if photo else None,
+        tile_source=tile_source(photo) if photo else None,
         layers=_layers(works, trail.marker if trail else Marker(())),
         readings=readings,
         reading=next((each for each in readings if each.iri.value == chosen), None),
@@ -89,7 +91,7 @@ def _neighbours(surface: NamedNode) -> dict[str, Any]:
     }
 
 
-def _tile_source(photo: Photo) -> dict[str, Any] | None:
+def tile_source(photo: Photo) -> dict[str, Any] | None:
     """The info.json, inside the page and with a relative id, so that it works at any address."""
     with suppress(UnknownImageError):
         return site().images.information(image_identifier(photo), href(photo.service))

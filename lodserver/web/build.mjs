@@ -10,7 +10,15 @@ const demoFonts = {
 
 await rm(out, { recursive: true, force: true });
 await build({
-  entryPoints: ["viewer.ts", "sparql.ts", "site.css", "sparql.css", "icon.svg"],
+  entryPoints: [
+    "viewer.ts",
+    "photo.ts",
+    "ingest.ts",
+    "sparql.ts",
+    "site.css",
+    "sparql.css",
+    "icon.svg",
+  ],
   outdir: out,
   bundle: true,
   splitting: true,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pyoxigraph import Literal, NamedNode, Quad
 
 from ontology.readings import WRITTEN_WORDS, as_cited, clean
+from ontology.records import DESCRIBING
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, Properties, Term, lexical
 from queries.search.fields import Link, Period, Wording, predicates_of
 from queries.search.tree import Kind
@@ -20,14 +21,13 @@ COLLECTION = "collection"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
-_VERSION = 3  # raise it with any change to this file's output, or to the readings
+_VERSION = 4  # raise it with any change to this file's output, or to the readings
 _CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept)
-_DESCRIBING = (DCTERMS.alternative, DCTERMS.description, DCTERMS.abstract, RDFS.comment)
 
 
 def record_predicates() -> list[NamedNode]:
-    """With its label, the text of a collection's catalogue record."""
-    return [*predicates_of(Wording), *_DESCRIBING]
+    """With its label, the text of a catalogue record."""
+    return [*dict.fromkeys([*predicates_of(Wording), *DESCRIBING])]
 
 
 class Passage(NamedTuple):
@@ -101,21 +101,23 @@ class Resource:
             layers: dict[tuple[NamedNode, ...], list[Passage]] = defaultdict(list)
             for line in self.lines:
                 layers[*line.links(MS.inLayer)] += line._passages(line.literals(MS.text))
-            return Texts(Kind.TRANSCRIPTION, list(layers.values()))
+            record = [[passage] for passage in self._passages(self._record())]
+            return Texts(Kind.TRANSCRIPTION, [*layers.values(), *record])
         kind, texts = None, []
         if self.is_a(MS.Note):
             kind, texts = Kind.NOTE, self.literals(MS.text)
         elif self.is_a(MS.ConceptTag):
             labels = [text for each in self.linked(OA.hasBody) for text in each.literals(*LABELS)]
             kind, texts = Kind.CONCEPT, labels or [""]
-        elif self.is_a(MS.Collection) and (texts := self._record()):
+        elif self.is_place and (texts := self._record()):
             kind = Kind.CATALOGUE
         return Texts(kind, [[passage] for passage in self._passages(texts)])
 
     def _record(self) -> list[str]:
         shelfmark = "".join(self.literals(MS.shelfmark)[:1])
-        labels = [label for label in self.literals(RDFS.label) if not shelfmark.endswith(label)]
-        return labels + self.literals(*record_predicates())
+        labels = self.literals(RDFS.label) if self.is_a(MS.Collection) else []
+        labels = [label for label in labels if not shelfmark.endswith(label)]
+        return [*dict.fromkeys(labels + self.literals(*record_predicates()))]
 
     def _passages(self, texts: list[str]) -> list[Passage]:
         return [Passage(self.iri, text) for text in texts]
@@ -185,7 +187,7 @@ class ArchiveExtractor:
             facts[SHELFMARK] = "".join(map(as_cited, thing.literals(DCTERMS.identifier)))
         if kind == Kind.CONCEPT:
             facts[CONCEPT] = _set(concept.value for concept in thing.links(OA.hasBody))
-        for predicate in self._wordings if kind == Kind.CATALOGUE else ():
+        for predicate in self._wordings if thing.is_place else ():
             facts[predicate.value] = _words(thing.literals(predicate))
         sources = [thing, *thing.lines]
         for predicate in self._links:

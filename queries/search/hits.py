@@ -57,7 +57,7 @@ class Hit:
         if self.iri != self.place:
             return self.iri
         is_line = self.kind == Kind.TRANSCRIPTION and terms_in(self.matches[0].line.stretches)
-        return self.matches[0].line.source if is_line else None
+        return source if is_line and (source := self.matches[0].line.source) != self.iri else None
 
 
 def read_hit(archive: Archive, iri: NamedNode, shown: bytes, marker: Marker) -> Hit:

@@ -88,7 +88,8 @@ def _texts(tested: list[Leaf]) -> Iterator[str]:
     for field in {leaf.field for leaf in tested if isinstance(leaf, Text)} - {TEXT}:
         properties[field] = [NamedNode(field)]
     for field, each in sorted(properties.items()):
-        yield named_query("search/texts/catalogue", field=Literal(field), properties=each)
+        for name in ("catalogue", "page_record"):
+            yield named_query(f"search/texts/{name}", field=Literal(field), properties=each)
     if any(isinstance(leaf, Cited) and leaf.only_narrows for leaf in tested):
         yield named_query("search/texts/page_shelfmark")
 

@@ -86,7 +86,7 @@ def square_or_crash(number):
 
 
 def test_a_job_that_kills_its_worker_fails_alone():
-    with closing(Workers(2)) as workers:
+    with closing(Workers(2, 60)) as workers:
         results = list(workers.map(square_or_crash, range(8)))
     assert [isinstance(result, HeldError) or result for result in results] == [
         *(0, 1, 4, True, True, 25, 36, 49)

@@ -6,7 +6,7 @@ import pytest
 
 from ingest.errors import HeldError
 from ingest.fitting import fit, size_without_image
-from ingest.formats import read_text
+from ingest.formats.texts import read_text
 from ontology.zones import Size
 from tests.samples import alto, alto_around, page_around, page_line, page_xml, write
 
@@ -75,7 +75,7 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
 def test_an_external_entity_is_never_read(read, tmp_path):
     secret = write(tmp_path / "secret", "hidden")
     doctype = f'?><!DOCTYPE x [<!ENTITY e SYSTEM "{secret.as_uri()}">]>'
-    with pytest.raises(HeldError, match="Entity 'e'"):
+    with pytest.raises(HeldError, match="another file \\(e\\)"):
         read(page_xml("@").replace("?>", doctype).replace("@", "&e;"))
 
 

@@ -358,7 +358,7 @@ def test_bad_files_are_named_with_their_causes_and_the_rest_go_in(scans, ingest,
     write(scans / "fake.png", "not an image")
     write(scans / "empty.tif", "")
     write(scans / "broken.xml", "<alto><Layout>")
-    write(scans / "master.jp2", b"\0\0\0\x0cjP  ")
+    write(scans / "master.jp2", b"\0\0\0\x0cjP  \r\n\x87\n")
     (scans / "gone.jpg").symlink_to("nowhere")
     (scans / "circle").symlink_to(scans)
     os.mkfifo(scans / "pipe.jpg")
@@ -367,10 +367,10 @@ def test_bad_files_are_named_with_their_causes_and_the_rest_go_in(scans, ingest,
     report = ingest()
     expected = {
         "cut.jpg": "truncated",
-        "fake.png": "not a TIFF, JPEG or PNG",
+        "fake.png": "not a TIFF, JPEG, PNG",
         "empty.tif": "empty",
         "broken.xml": "not well-formed",
-        "master.jp2": "JP2 is not supported",
+        "master.jp2": "truncated or damaged",
         "gone.jpg": "No such file",
     }
     assert held(report).keys() == expected.keys()

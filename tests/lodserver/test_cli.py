@@ -21,7 +21,10 @@ def use_every_command(scans, here):
     write(scans / "bad\x1b[2J.jpg", "no image")
     partly = lodserver("ingest", "scans", cwd=here)
     assert partly.returncode == 1
-    assert "bad\ufffd[2J.jpg: it is not a TIFF, JPEG or PNG image." in partly.stderr
+    assert (
+        "bad\ufffd[2J.jpg: it is not a TIFF, JPEG, PNG, JPEG 2000, WebP or PDF file."
+        in partly.stderr
+    )
 
     write(here / "count.rq", COUNT.encode("utf-16"))
     for query in (COUNT, "count.rq", "-"):

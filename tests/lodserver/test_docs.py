@@ -42,7 +42,7 @@ def test_every_setting_is_documented_with_its_default():
 
 def test_every_scheme_is_offered_and_documented():
     (option,) = [each for each in main.commands["ingest"].params if each.name == "scheme"]
-    assert list(option.type.choices) == list(SCHEMES)
+    assert [name for name in SCHEMES if name not in option.help] == []
     assert [name for name in SCHEMES if f"`{name}`" not in manual("ingest.md")] == []
 
 

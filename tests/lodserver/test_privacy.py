@@ -68,6 +68,7 @@ def addresses(site, folder):
         "suffix": ["ttl"],
         "code": ["fr"],
         "part": [1],
+        "number": [1],
         "parameters": ["full/max/0/default.jpg"],
         "image": ["none"],
         "filename": ["site.css"],

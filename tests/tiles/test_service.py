@@ -4,14 +4,16 @@ import pytest
 import pyvips
 
 from tests.samples import BLUE, GREEN, RED, YELLOW, close_to, corners, quadrants, write
-from tiles.pyramid import develop
+from tiles.pyramid import Recipe, develop
 from tiles.service import ImageService, UnknownImageError
 from tiles.vault import Vault
 
 
 def service_of(image, folder):
     vault = Vault(folder)
-    (picture,) = develop(write(folder / "scan", image.tiffsave_buffer()), "ab" * 32, vault)
+    (picture,) = develop(
+        write(folder / "scan", image.tiffsave_buffer()), "ab" * 32, vault, Recipe()
+    )
     return ImageService(vault, 10**7), picture.image
 
 

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.samples import ROOT
+
 FIRST, SECOND, LAST = (f"id/ms_fr_09901_1_{leaf}" for leaf in ("f001", "f001v_002", "f010"))
 
 
@@ -70,3 +72,15 @@ def save(page):
 
 def stored(archive, text, path="oa:hasTarget/oa:hasSelector/rdf:value"):
     return archive.column(f'SELECT ?value {{ ?annotation ms:text "{text}" ; {path} ?value }}')
+
+
+def serious_faults(page):
+    """As axe-core judges the page."""
+    page.evaluate((ROOT / "tests/clients/node_modules/axe-core/axe.min.js").read_text())
+    found = page.evaluate("axe.run()")["violations"]
+    return [
+        (page.url, each["id"], node["html"][:120], node["failureSummary"])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+        for node in each["nodes"][:2]
+    ]

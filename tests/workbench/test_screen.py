@@ -7,11 +7,8 @@ import pyvips
 from playwright.sync_api import expect
 
 from tests.annotating import history_of, make, make_line, make_reading, put
-from tests.samples import ROOT
 from tests.searching import place
-from tests.workbench.hands import FIRST, SECOND, edit, item, press, ready, view_of
-
-AXE = ROOT / "tests/clients/node_modules/axe-core/axe.min.js"
+from tests.workbench.hands import FIRST, SECOND, edit, item, press, ready, serious_faults, view_of
 
 
 def test_the_view_is_adjusted_exported_and_cited(sit_down):
@@ -77,17 +74,6 @@ def test_the_strip_fetches_more_as_it_is_scrolled(editor, page):
             if page.locator(".strip").get_by_text(end).count():
                 break
     expect(page.locator(".strip bdi")).to_have_text([f"leaf p{number:02}" for number in range(60)])
-
-
-def serious_faults(page):
-    page.evaluate(AXE.read_text())
-    found = page.evaluate("axe.run()")["violations"]
-    return [
-        (page.url, each["id"], node["html"][:120], node["failureSummary"])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-        for node in each["nodes"][:2]
-    ]
 
 
 @pytest.fixture(scope="module")

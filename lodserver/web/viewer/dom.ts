@@ -35,11 +35,12 @@ export function fromTemplate(holder: Element): HTMLElement {
   return content.firstElementChild?.cloneNode(true) as HTMLElement;
 }
 
-const words: Record<string, string> = JSON.parse(find("#words").dataset.words ?? "");
+let words: Record<string, string> | undefined;
 
-/** In the reader's language. The sentences are in viewer_parts.html. */
+/** In the reader's language. The sentences are in the page's template. */
 export function say(name: string): string {
-  return words[name] ?? name;
+  words ??= JSON.parse(find("#words").dataset.words ?? "");
+  return words?.[name] ?? name;
 }
 
 const SECONDS_OF_NEWS = 6;

@@ -1,0 +1,1 @@
+"""Puts titles, dates and hierarchy on the archive, from tables and from finding aids."""

@@ -1,0 +1,50 @@
+-- A table that an older file lacks is made on opening. Paths are bytes, as on the disk.
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = NORMAL;
+
+CREATE TABLE IF NOT EXISTS jobs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    origin TEXT NOT NULL,      -- command, drop, upload or review
+    author TEXT NOT NULL,
+    subject TEXT NOT NULL,     -- what to call it
+    created TEXT NOT NULL,
+    state TEXT NOT NULL,
+    request TEXT NOT NULL,     -- JSON: all that it takes to run it, or to run it again
+    starts INTEGER NOT NULL DEFAULT 0,
+    done INTEGER NOT NULL DEFAULT 0,
+    total INTEGER NOT NULL DEFAULT 0,
+    unchanged INTEGER NOT NULL DEFAULT 0,
+    trouble TEXT NOT NULL DEFAULT '""'
+);
+CREATE TABLE IF NOT EXISTS log (
+    job INTEGER NOT NULL,
+    event TEXT NOT NULL,       -- held, warning, in or passed
+    file TEXT NOT NULL,
+    detail TEXT NOT NULL,      -- a message, or the path of a page after the site's base
+    UNIQUE (job, event, file, detail)
+);
+CREATE TABLE IF NOT EXISTS queue (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    path BLOB NOT NULL UNIQUE,
+    key TEXT NOT NULL,         -- its folders in the archive, and its name
+    stamp TEXT NOT NULL,
+    shown TEXT NOT NULL,
+    fault TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    scheme TEXT NOT NULL,
+    lossless INTEGER NOT NULL,
+    image BLOB,                -- the held image that a text waits for
+    photo TEXT,                -- of a duplicate, which did go in
+    job INTEGER                -- that is mending it
+);
+CREATE INDEX IF NOT EXISTS queue_by_key ON queue (key);
+CREATE TABLE IF NOT EXISTS rulings (
+    key TEXT, checksum TEXT, ruling TEXT NOT NULL, PRIMARY KEY (key, checksum)
+);
+CREATE TABLE IF NOT EXISTS discarded (path BLOB PRIMARY KEY, stamp TEXT NOT NULL);
+-- The files of drop folders that a job has been given.
+CREATE TABLE IF NOT EXISTS dropped (path BLOB PRIMARY KEY, stamp TEXT NOT NULL);
+-- Rows of tables whose shelfmarks the archive does not have yet.
+CREATE TABLE IF NOT EXISTS unmatched (
+    shelfmark TEXT, origin TEXT, facts TEXT NOT NULL, PRIMARY KEY (shelfmark, origin)
+);

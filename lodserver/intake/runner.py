@@ -1,0 +1,163 @@
+"""Does a server's jobs one after another, and takes up those that a restart cut short."""
+
+import logging
+import shutil
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ingest.errors import DiskFullError, StoppedError
+from ingest.memory import Memory
+from ingest.options import MB, minding_the_disk
+from ingest.report import Report
+from ingest.sources import Source, unreadable
+from lodserver.errors import SiteError
+from lodserver.folder import DataFolder
+from lodserver.intake.drop_folder import DropFolder, dropped_sources
+from lodserver.intake.jobs import UNFINISHED, Job, State
+from lodserver.intake.logbook import Logbook
+from lodserver.intake.uploads import Upload
+from ontology.messages import say
+
+_MOST_STARTS = 5
+_SECONDS_BETWEEN_LOOKS = 2
+_SECONDS_WITHOUT_ROOM = 600
+_SHARE_SPENT_LOOKING = 0.1
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def running_jobs(folder: DataFolder, watched: Sequence[Path]) -> Iterator[Callable[[], None]]:
+    """Gives a function that ends them early. The job in hand then waits for the next start."""
+    ending = threading.Event()
+    runner = threading.Thread(target=Runner(folder, ending).run, daemon=True)
+
+    def end() -> None:
+        for event in (ending, folder.jobs.interruption, folder.jobs.has_work):
+            event.set()
+        runner.join()  # but no watcher, which may be stuck on a share that does not answer
+
+    runner.start()
+    for path in watched:
+        threading.Thread(
+            target=_watch, args=(DropFolder(path, folder), ending), daemon=True
+        ).start()
+    try:
+        yield end
+    finally:
+        end()
+
+
+def stop(folder: DataFolder, job: Job) -> None:
+    """What went in stays. A job that is running is cleared away when it has noticed."""
+    if folder.jobs.move(job.id, (State.RUNNING,), State.STOPPED):
+        folder.jobs.interruption.set()
+    elif folder.jobs.move(job.id, (*UNFINISHED, State.FAILED), State.STOPPED):
+        _clear_away(folder, job.id)
+
+
+def _watch(drop_folder: DropFolder, ending: threading.Event) -> None:
+    pause = 0.0
+    while not ending.wait(pause):
+        started = time.monotonic()
+        try:
+            drop_folder.look(started)
+        except Exception:
+            if not ending.is_set():
+                _log.exception("The drop folder could not be looked at.")
+        pause = max(drop_folder.pause, (time.monotonic() - started) / _SHARE_SPENT_LOOKING)
+
+
+class Runner:
+    def __init__(self, folder: DataFolder, ending: threading.Event) -> None:
+        self._folder, self._jobs = folder, folder.jobs
+        self._ending = ending
+        self._lacked: dict[int, tuple[int, float]] = {}
+        """For each job without room: the bytes that were free, and when."""
+
+    def run(self) -> None:
+        while not self._ending.is_set():
+            self._jobs.has_work.clear()
+            try:
+                if job := next(filter(self._is_due, self._jobs.unfinished()), None):
+                    self._do(job)
+                    continue
+            except Exception:  # not even the list of jobs could be written
+                _log.exception("An ingest job could not be recorded, and will be tried again.")
+                self._ending.wait(_SECONDS_BETWEEN_LOOKS)
+            self._jobs.has_work.wait(_SECONDS_BETWEEN_LOOKS)
+
+    def _is_due(self, job: Job) -> bool:
+        if job.state == State.NO_ROOM and job.id in self._lacked:
+            free, then = self._lacked[job.id]
+            return self._free() > free + MB or time.monotonic() > then + _SECONDS_WITHOUT_ROOM
+        return job.origin != "command" and job.state != State.RECEIVING
+
+    def _free(self) -> int:
+        return shutil.disk_usage(self._folder.path).free
+
+    def _do(self, job: Job) -> None:
+        self._jobs.interruption.clear()
+        if self._ending.is_set() or not self._jobs.move(job.id, UNFINISHED, State.RUNNING):
+            return
+        state, trouble = self._outcome(job)
+        if state == State.NO_ROOM:
+            self._lacked[job.id] = self._free(), time.monotonic()
+        was_stopped = not self._jobs.move(job.id, (State.RUNNING,), state, trouble)
+        if state == State.DONE or was_stopped:
+            _clear_away(self._folder, job.id)
+        elif state == State.FAILED:
+            self._folder.review.take_back_from(job.id)
+
+    def _outcome(self, job: Job) -> tuple[State, str]:
+        if job.starts >= _MOST_STARTS:
+            return State.FAILED, say("The server died several times in a row while doing it.")
+        try:
+            with minding_the_disk():
+                self._ingest(job, self._jobs.request_of(job.id))
+        except StoppedError:
+            return State.WAITING, ""
+        except DiskFullError as error:
+            return State.NO_ROOM, str(error)
+        except Exception as error:
+            if not isinstance(error, SiteError):
+                _log.exception("Ingest job %d failed.", job.id)
+            return State.FAILED, str(error)
+        return State.DONE, ""
+
+    def _ingest(self, job: Job, request: dict[str, Any]) -> None:
+        folder = self._folder
+        options = folder.ingest_options(**request.get("options", {}))
+        with (
+            closing(Logbook(self._jobs, job.id, folder.iris)) as report,
+            folder.ingesting(report, options, stop=self._jobs.interruption) as ingest,
+        ):
+            ingest.run(self._sources(job, request, ingest.memory, report))
+        mended = folder.review.entry(request.get("mends", 0))
+        if mended and not report.faults:
+            folder.review.discard(mended)
+
+    def _sources(
+        self, job: Job, request: dict[str, Any], memory: Memory, report: Report
+    ) -> list[Source]:
+        if job.origin == "drop":
+            return dropped_sources(request, memory, report)
+        if job.origin == "upload":
+            return Upload(self._folder, job.id).sources(request["collection"], report)
+        sources = []
+        for entry in self._folder.review.being_mended_by(job.id):
+            report.aliases[entry.source.path] = entry.shown
+            try:
+                sources.append(entry.afresh())
+            except OSError as error:
+                report.hold(entry.source.path, unreadable(error))
+        return sources
+
+
+def _clear_away(folder: DataFolder, job: int) -> None:
+    folder.review.take_back_from(job)
+    Upload.tidy_all(folder)

@@ -1,0 +1,20 @@
+"""The properties that describe a level or a page in words, in the order of their showing."""
+
+from ontology.terms import DC, DCTERMS, RDFS
+
+DESCRIBING = (
+    DCTERMS.title,
+    DCTERMS.alternative,
+    DCTERMS.date,
+    DC.creator,
+    DCTERMS.abstract,
+    DCTERMS.description,
+    DC.subject,
+    DC.coverage,
+    DC.language,
+    DC.type,
+    DCTERMS.extent,
+    DCTERMS.provenance,
+    DC.rights,
+    RDFS.comment,
+)
