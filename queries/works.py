@@ -1,5 +1,6 @@
 """A work is what one person saves at a time: an annotation or a reading, with its parts."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,11 +42,11 @@ class Work:
 
     @property
     def created(self) -> str:
-        return self.text(DCTERMS.created)
+        return _sortable(self.text(DCTERMS.created))
 
     @property
     def modified(self) -> str:
-        return self.text(DCTERMS.modified)
+        return _sortable(self.text(DCTERMS.modified))
 
     @property
     def is_approved(self) -> bool:
@@ -105,3 +106,12 @@ def _with_parts(about: About, start: Term, graph: GraphName) -> list[Quad]:
                     nodes[quad.object] = quad.predicate in (OA.hasSelector, MS.hasStep)
                     waiting.append(quad.object)
     return found
+
+
+def _sortable(time: str) -> str:
+    """The store drops a fraction's last zeros, and .1Z would then sort after .15Z.
+
+    >>> _sortable("2026-01-01T10:00:00.1Z"), _sortable("2026-01-01T10:00:00Z")
+    ('2026-01-01T10:00:00.100Z', '2026-01-01T10:00:00.000Z')
+    """
+    return re.sub(r"(?<=T\d\d:\d\d:\d\d)\.?(\d*)", lambda found: f".{found[1]:0<3}", time)
