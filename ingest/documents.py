@@ -13,6 +13,7 @@ from ingest.formats.concept_table import read_table
 from ingest.formats.description_table import read_descriptions
 from ingest.formats.ead import read_ead
 from ingest.jobs import reading
+from ingest.ledger import Ledger
 from ingest.memory import Memory
 from ingest.register import Register
 from ingest.report import Report
@@ -26,6 +27,7 @@ Content = TypeVar("Content")
 @dataclass
 class Documents:
     register: Register
+    ledger: Ledger
     tables: Tables
     memory: Memory
     workers: Workers
@@ -52,7 +54,7 @@ class Documents:
         aid = self._read(read_ead, source)
         self._warn(source, aid.warnings)
         with self.register.turn():
-            units = AidImport(self.register, aid)
+            units = AidImport(self.register, self.ledger, aid)
             has_changed = units.write(source.name)
         if has_changed:
             self.report.descriptions += sum(1 for _ in aid.top.all())

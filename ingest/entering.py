@@ -1,5 +1,6 @@
 """What a prepared file means for the graph: which surface it is for, and what it replaces."""
 
+import re
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
@@ -33,7 +34,7 @@ def rival_warning(chosen: str) -> str:
 
 def standing(key: str) -> int:
     """A file with zones outranks plain text, and that outranks the text inside a PDF."""
-    name = key.partition("//")[0].lower()
+    name = re.sub(r"//\d+$", "", key).lower()
     return 0 if key.endswith(_INSIDE_A_SCAN) else 1 if name.endswith(".txt") else 2
 
 

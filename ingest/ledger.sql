@@ -46,5 +46,9 @@ CREATE TABLE IF NOT EXISTS discarded (path BLOB PRIMARY KEY, stamp TEXT NOT NULL
 CREATE TABLE IF NOT EXISTS dropped (path BLOB PRIMARY KEY, stamp TEXT NOT NULL);
 -- Rows of tables whose shelfmarks the archive does not have yet.
 CREATE TABLE IF NOT EXISTS unmatched (
-    shelfmark TEXT, origin TEXT, facts TEXT NOT NULL, PRIMARY KEY (shelfmark, origin)
+    shelfmark TEXT, origin TEXT, facts TEXT NOT NULL,
+    position INTEGER NOT NULL, -- of the journal, up to which it has been looked for
+    PRIMARY KEY (shelfmark, origin)
 );
+-- The properties that a finding aid last gave each unit. Others are somebody else's.
+CREATE TABLE IF NOT EXISTS units (key TEXT PRIMARY KEY, terms TEXT NOT NULL);

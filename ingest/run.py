@@ -79,18 +79,16 @@ class Ingest:
         return found, plan.pages(self._count_pages)
 
     def _enter(self, found: Survey, pages: list[Page]) -> None:
-        tables, before = (
-            Tables(self.register, self.ledger, self.report),
-            self.register.view.position,
+        tables = Tables(self.register, self.ledger, self.report)
+        documents = Documents(
+            self.register, self.ledger, tables, self.memory, self.workers, self.report
         )
-        documents = Documents(self.register, tables, self.memory, self.workers, self.report)
         documents.enter(found.finding_aids, documents.finding_aid)  # so that no scan need move
         tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
         self._enter_pages(tasks, self.workers.map(prepare, (job for _, job in tasks)))
         documents.enter(found.concepts, documents.concepts)
         self.rdf.enter(found.statements)  # after the pages, since it may speak of them
-        if self.register.view.position != before:
-            tables.meet_new_places()
+        tables.meet_new_places()
         documents.enter(found.descriptions, documents.descriptions)
         for source in self._zips:
             if source.path not in self.report.faults:

@@ -1,6 +1,7 @@
 """Errors as RFC 9457 problem documents, or as a page for a browser."""
 
 import json
+import sqlite3
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from werkzeug.http import HTTP_STATUS_CODES
 
 from ingest.errors import DiskFullError
 from ingest.formats.rdf import RdfError
+from ingest.options import minding_the_disk
 from lodserver.annotating.errors import ConflictError, MalformedError, UnfitError
 from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
 from lodserver.negotiation import negotiate
@@ -135,6 +137,16 @@ def _http_problem(error: HTTPException) -> Response:
     response = _problem(error.code or 500, nothing if is_unrouted else error.description or "")
     response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
     return response
+
+
+@blueprint.app_errorhandler(OSError)
+@blueprint.app_errorhandler(sqlite3.OperationalError)
+def _perhaps_a_full_disk(error: Exception) -> Response:
+    try:
+        with minding_the_disk():
+            raise error
+    except DiskFullError as full:
+        return _problem(status_of(full), str(full))
 
 
 for _kind in _STATUS:

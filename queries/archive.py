@@ -85,22 +85,19 @@ class Archive:
 
     def byline(self, place: NamedNode) -> list[str]:
         """What a list adds to its label: its title or else its shelfmark, and its date."""
-        title, label = self.text(place, DCTERMS.title), self.label(place)
-        is_its_label = any(
-            " ".join(lexical(each.object).split()).startswith(label.removesuffix("…"))
-            for each in self.view.triples(place, DCTERMS.title)
-        )
-        texts = (
-            self.text(place, MS.shelfmark) if is_its_label else title,
-            self.text(place, DCTERMS.date),
-        )
-        return [text for text in texts if text and text != label]
+        other_name = MS.shelfmark if self._goes_by_its_title(place) else DCTERMS.title
+        texts = (self.text(place, predicate) for predicate in (other_name, DCTERMS.date))
+        return [text for text in texts if text and text != self.label(place)]
 
-    def is_described_level(self, place: NamedNode) -> bool:
-        is_bare = not self.text(place, DCTERMS.title, DCTERMS.date) and len(
-            self.view.members(place)
-        )
-        return self.is_a(place, MS.Collection) and not is_bare
+    def for_an_inventory(self, members: list[NamedNode]) -> list[NamedNode]:
+        """The levels among them, if any is from a finding aid and so too wordy for a card."""
+        levels = [member for member in members if self.is_a(member, MS.Collection)]
+        return levels if any(map(self._goes_by_its_title, levels)) else []
+
+    def _goes_by_its_title(self, place: NamedNode) -> bool:
+        titles = (lexical(each.object) for each in self.view.triples(place, DCTERMS.title))
+        label = self.label(place).removesuffix("…")
+        return any(" ".join(title.split()).startswith(label) for title in titles)
 
     def instances(self, kind: NamedNode, part: slice, by_name: bool = False) -> list[NamedNode]:
         """In an order that holds while they do."""

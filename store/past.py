@@ -31,6 +31,10 @@ class Past:
                 held = held.difference(removed).union(added)
         return iter(held)
 
+    def added_since(self, position: int) -> Iterator[Quad]:
+        added = (quad for _, delta in self._journal.since(position) for quad in delta.added)
+        return (quad for quad in added if quad.graph_name in self._audience.graphs)
+
     def _changes_at(self, position: int) -> dict[Term, tuple[list[Quad], list[Quad]]]:
         """What was removed and what was added, by subject."""
         delta, graphs = self._journal.delta_at(position), set(self._audience.graphs)

@@ -9,6 +9,7 @@ from pyoxigraph import Literal, NamedNode
 from ingest.describing.restating import Restating
 from ingest.errors import HeldError
 from ingest.formats.ead import FindingAid, Unit
+from ingest.ledger import Ledger
 from ingest.meeting import MEETING, UNIT, key_of, keys_of_level, keys_of_page
 from ingest.register import AUTHOR, Register
 from ingest.shelfmarks import section_of
@@ -21,14 +22,16 @@ _AFTER_LOOSE_PAGES = "~"
 
 
 class AidImport:
-    """What the file says of a unit replaces what the unit had."""
+    """What the file says of a unit, or said last time, replaces what the unit had."""
 
-    def __init__(self, register: Register, aid: FindingAid) -> None:
+    def __init__(self, register: Register, ledger: Ledger, aid: FindingAid) -> None:
+        self._ledger = ledger
         self._register, self._view = register, register.view
         self._aid = aid
         self._prefix = f"{UNIT}{aid.identifier}/"
         self._change = Restating(register)
         self._iris: dict[Unit, NamedNode] = {}
+        self._keys: dict[Unit, str] = {}
         self._units: set[NamedNode] = set()
         self._left: set[NamedNode] = set()
         """Levels that may be empty afterwards."""
@@ -54,6 +57,10 @@ class AidImport:
             self._order_below(iri)
         earlier = [*self._earlier_units(self.top)]
         has_changed = self._change.write(name)
+        with self._ledger.together():
+            for unit, key in self._keys.items():
+                terms = " ".join(term.value for term, values in unit.facts.items() if values)
+                self._ledger.run("REPLACE INTO units VALUES (?, ?)", key, terms)
         for level in (*reversed(earlier), *self._left):
             self._remove_if_empty(level, name)
         return has_changed
@@ -77,7 +84,7 @@ class AidImport:
         iri = self._register.find(key) or next(iter(levels.get(unit, ())), None)
         if iri is None:
             iri = self._register.mint(slugify(unit.shelfmark or _label(unit)), key, self._units)
-        self._iris[unit] = iri
+        self._iris[unit], self._keys[unit] = iri, key
         self._units.add(iri)
         keys = [key, *(k for k in self._register.keys_of(iri) if not k.startswith(MEETING))]
         if self._by_shelfmark.get(key_of(unit.shelfmark)) is unit:
@@ -112,9 +119,9 @@ class AidImport:
         shelfmark = self._register.text_of(iri, MS.shelfmark)
         if shelfmark and key_of(shelfmark) != key_of(unit.shelfmark):
             former.append(Literal(shelfmark))
-        change.set(
-            iri, {term: each for term, each in unit.facts.items() if each or self._is_ours(iri)}
-        )
+        rows = self._ledger.run("SELECT terms FROM units WHERE key = ?", self._keys[unit])
+        given = [*map(NamedNode, "".join(row["terms"] for row in rows).split())]
+        change.set(iri, {term: each for term, each in unit.facts.items() if each or term in given})
         change.add(iri, MS.formerShelfmark, *former)
         if not self._view.describes(iri):
             change.set(iri, {RDF.type: [MS.Collection]})

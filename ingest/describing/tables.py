@@ -19,6 +19,7 @@ from ontology.messages import say
 from ontology.terms import MS, lexical
 
 _OPENING = re.compile(r"(.*, [fp]\. )(\w+)-(\w+)")
+_NAMING = (MS.shelfmark, MS.formerShelfmark, MS.fileName)
 _ROWS_NAMED = 100
 
 
@@ -28,24 +29,23 @@ class Shelfmarks:
     def __init__(self, register: Register) -> None:
         self._whole: dict[str, set[NamedNode]] = defaultdict(set)
         self._loose: dict[str, set[NamedNode]] = defaultdict(set)
-        for place, shelfmark in register.texts(MS.shelfmark):
-            self._enter(place, shelfmark)
-        for place, former in register.texts(MS.formerShelfmark):
-            self._loose[key_of(former)].add(place)
-        for photo, name in register.texts(MS.fileName):
-            if surface := register.link_of(photo, MS.depicts):
-                self._loose[key_of(stem_of(name))].add(surface)
+        for term in _NAMING:
+            for thing, name in register.texts(term):
+                place = register.link_of(thing, MS.depicts) if term == MS.fileName else thing
+                for rank, key in enumerate(_keys(term, name) if place else ()):
+                    is_whole = term == MS.shelfmark and not rank
+                    (self._whole if is_whole else self._loose)[key].add(place or thing)
 
     def named_by(self, key: str) -> set[NamedNode]:
         return self._whole.get(key) or self._loose.get(key) or set()
 
-    def _enter(self, place: NamedNode, shelfmark: str) -> None:
-        whole, *ends = keys_of_level(shelfmark) or [""]
-        self._whole[whole].add(place)
-        if opening := _OPENING.fullmatch(shelfmark):
-            ends += [key_of(opening[1] + side) for side in opening.groups()[1:]]
-        for key in ends:
-            self._loose[key].add(place)
+
+def _keys(term: NamedNode, name: str) -> list[str]:
+    if term != MS.shelfmark:
+        return [key_of(stem_of(name) if term == MS.fileName else name)]
+    opening = _OPENING.fullmatch(name)
+    leaves = [opening[1] + side for side in opening.groups()[1:]] if opening else []
+    return [*keys_of_level(name), *map(key_of, leaves)]
 
 
 @dataclass
@@ -92,16 +92,26 @@ class Tables:
 
     def meet_new_places(self) -> None:
         rows = self.ledger.run("SELECT * FROM unmatched ORDER BY rowid")
-        if not rows:
-            return
-        shelfmarks = Shelfmarks(self.register)
-        met = [row for row in rows if len(shelfmarks.named_by(row["shelfmark"])) == 1]
-        matched: dict[NamedNode, Facts] = defaultdict(dict)
-        for row in met:
-            matched[min(shelfmarks.named_by(row["shelfmark"]), key=str)] |= _read(row["facts"])
-        self._write("rows that waited for their shelfmarks", matched)
+        view = self.register.view
+        position = view.position
+        added = view.past().added_since(min((row["position"] for row in rows), default=position))
+        new = {
+            key
+            for quad in added
+            if quad.predicate in _NAMING
+            for key in _keys(quad.predicate, lexical(quad.object))
+        }
+        # All the archive is read only to make sure that no other place has the same name.
+        if rows := [row for row in rows if row["shelfmark"] in new]:
+            shelfmarks = Shelfmarks(self.register)
+            rows = [row for row in rows if len(shelfmarks.named_by(row["shelfmark"])) == 1]
+            matched: dict[NamedNode, Facts] = defaultdict(dict)
+            for row in rows:
+                matched[min(shelfmarks.named_by(row["shelfmark"]), key=str)] |= _read(row["facts"])
+            self._write("rows that waited for their shelfmarks", matched)
         with self.ledger.together():
-            for row in met:
+            self.ledger.run("UPDATE unmatched SET position = ?", position)
+            for row in rows:
                 self.ledger.run("DELETE FROM unmatched WHERE shelfmark = ?", row["shelfmark"])
 
     def _write(self, name: str, matched: dict[NamedNode, Facts]) -> bool:
@@ -119,8 +129,8 @@ class Tables:
         with self.ledger.together():
             self.ledger.run("DELETE FROM unmatched WHERE origin = ?", source.key)
             for key, facts in unmatched.items():
-                row = key, source.key, _written(facts)
-                self.ledger.run("INSERT INTO unmatched VALUES (?, ?, ?)", *row)
+                row = key, source.key, _written(facts), self.register.view.position
+                self.ledger.run("INSERT INTO unmatched VALUES (?, ?, ?, ?)", *row)
 
 
 def _without_extension(name: str) -> str:

@@ -8,13 +8,15 @@ import os
 import re
 import signal
 from collections import defaultdict
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ingest.memory import Memory
+from ingest.places import hints_at_format
 from ingest.report import Report
+from ingest.run import Ingest
 from ingest.sources import Source, find_sources, stamp_of, walk
 from lodserver.folder import DataFolder
 from lodserver.intake.jobs import State
@@ -29,34 +31,29 @@ class DropFolder:
         self._path, self._folder = path.resolve(), folder
         self._settle = folder.settings.watch_settle_seconds
         self.pause = min(self._settle / 2, 2)
-        rows = folder.ledger.run("SELECT path, stamp FROM dropped")
-        self._taken = {Path(os.fsdecode(path)): stamp for path, stamp in rows}
         self._still: dict[Path, tuple[str, float]] = {}
         """Of each new file: its stamp, and since when it has had that."""
         folder.jobs.drop_folders[self._path] = ""
 
     def look(self, now: float) -> None:
         """Makes a job of the new files that have stood still, with the rest of their pages."""
-        stamps = self._stamps()
+        stamps, ledger = self._stamps(), self._folder.ledger
+        taken = dict(map(tuple, ledger.run("SELECT path, stamp FROM dropped")))
         self._still = {
             path: self._still[path] if self._still.get(path, ("",))[0] == stamp else (stamp, now)
             for path, stamp in stamps.items()
-            if self._taken.get(path) != stamp
+            if taken.get(bytes(path)) != stamp
         }
         if not self._still or self._has_a_job():
             return
-        pages: dict[str, list[Path]] = defaultdict(list)
-        for path in stamps:
-            pages[_AFTER_THE_PAGE.sub("", path.name.casefold(), 1)].append(path)
         moving = {path for path in self._still if not self._has_settled(path, now)}
         ready: dict[Path, str] = {}
         beside: dict[Path, str] = {}
-        for path in self._still.keys() - moving:
-            namesakes = pages[_AFTER_THE_PAGE.sub("", path.name.casefold(), 1)]
-            together = [each for each in namesakes if _are_near(path, each)]
-            if moving.isdisjoint(together):  # or an image would go in ahead of its sidecar
-                ready[path] = stamps[path]
-                beside |= {each: stamps[each] for each in together if each not in self._still}
+        for files in _by_page(stamps):
+            # Or an image would go in ahead of its sidecar.
+            if moving.isdisjoint(files) and not self._still.keys().isdisjoint(files):
+                for path in files:
+                    (ready if path in self._still else beside)[path] = stamps[path]
         if ready:
             self._submit(ready, beside)
 
@@ -82,37 +79,46 @@ class DropFolder:
     def _submit(self, ready: dict[Path, str], beside: dict[Path, str]) -> None:
         ledger = self._folder.ledger
         files, others = ({str(path): each[path] for path in each} for each in (ready, beside))
+        first, *more = sorted({path.relative_to(self._path).parts[0] for path in ready})
         with ledger.together():
             self._folder.jobs.add(
-                *("drop", "", self._path.name, State.WAITING),
+                *("drop", "", first + ", …" * bool(more), State.WAITING),
                 folder=str(self._path),
                 files=files,
                 beside=others,
             )
             for path, stamp in ready.items():
                 ledger.run("REPLACE INTO dropped VALUES (?, ?)", bytes(path), stamp)
-        self._taken |= ready
 
 
-def dropped_sources(request: dict[str, Any], memory: Memory, report: Report) -> list[Source]:
-    """A file that has changed since is left for a later job."""
+def dropped_sources(request: dict[str, Any], ingest: Ingest) -> list[Source]:
+    """A file that has changed since, or is out of reach, is left for a later job."""
     top, stamps = Path(request["folder"]), request["beside"] | request["files"]
     given = {top / Path(path).relative_to(top).parts[0] for path in stamps}
     # A linked folder is walked under its real name.
     real = {Path(path).parent.resolve() / Path(path).name: path for path in stamps}
-    found = find_sources(filter(os.path.lexists, given), memory, Report())
-    sources = []
-    for source in found:
+    sources, missing = [], set(request["files"])
+    for source in find_sources(filter(os.path.lexists, given), ingest.memory, Report()):
         path = str(source.path) if str(source.path) in stamps else real.get(source.path, "")
         if stamps.get(path) == source.stamp:
-            report.aliases[source.path] = str(Path(path).relative_to(top.parent))
-            sources.append(replace(source, is_named=source.is_named and path in request["files"]))
+            ingest.report.aliases[source.path] = str(Path(path).relative_to(top.parent))
+            sources.append(replace(source, is_named=source.is_named and path in missing))
+            missing.discard(path)
+    for path in missing:
+        ingest.ledger.run("DELETE FROM dropped WHERE path = ?", os.fsencode(path))
     return sources
 
 
-def _are_near(one: Path, other: Path) -> bool:
-    """In one folder, or one above the other, or side by side."""
-    return not {one.parent, one.parent.parent}.isdisjoint({other.parent, other.parent.parent})
+def _by_page(paths: Collection[Path]) -> Iterable[list[Path]]:
+    """Namesakes in one folder. One that only sorts files by kind counts as the folder above."""
+    with_scans = {path.parent for path in paths if path.suffix.lower() not in (".xml", ".txt")}
+    pages: dict[tuple[Path, str], list[Path]] = defaultdict(list)
+    for path in paths:
+        folder = path.parent
+        is_a_level = folder in with_scans and not hints_at_format(folder.name)
+        name = _AFTER_THE_PAGE.sub("", path.name.casefold(), 1)
+        pages[folder if is_a_level else folder.parent, name].append(path)
+    return pages.values()
 
 
 def _is_being_written(path: Path) -> bool:

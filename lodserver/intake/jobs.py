@@ -55,6 +55,12 @@ class Job:
     def is_finished(self) -> bool:
         return self.state not in UNFINISHED
 
+    @property
+    def can_be_started(self) -> bool:
+        """A stopped upload has lost its files, but those of a drop folder are still there."""
+        waits = self.state in (State.RECEIVING, State.NO_ROOM, State.FAILED)
+        return waits or (self.state, self.origin) == (State.STOPPED, "drop")
+
 
 class Logged(NamedTuple):
     event: str
@@ -110,7 +116,7 @@ class Jobs:
     def move(self, number: int, before: tuple[State, ...], after: State, trouble: str = "") -> bool:
         """Only from one of these states, so that of two who try, one succeeds."""
         starts = "starts + 1" if after == State.RUNNING else "0"
-        request = "'{}'" if after in (State.DONE, State.STOPPED) else "request"
+        request = "'{}'" if after == State.DONE else "request"
         with self._ledger.together():
             moved = self._ledger.run(
                 f"UPDATE jobs SET state = ?, trouble = ?, starts = {starts}, request = {request} "

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ingest.errors import DiskFullError, StoppedError
-from ingest.memory import Memory
 from ingest.options import MB, minding_the_disk
-from ingest.report import Report
+from ingest.run import Ingest
 from ingest.sources import Source, unreadable
 from lodserver.errors import SiteError
 from lodserver.folder import DataFolder
@@ -136,16 +135,15 @@ class Runner:
             closing(Logbook(self._jobs, job.id, folder.iris)) as report,
             folder.ingesting(report, options, stop=self._jobs.interruption) as ingest,
         ):
-            ingest.run(self._sources(job, request, ingest.memory, report))
+            ingest.run(self._sources(job, request, ingest))
         mended = folder.review.entry(request.get("mends", 0))
         if mended and not report.faults:
             folder.review.discard(mended)
 
-    def _sources(
-        self, job: Job, request: dict[str, Any], memory: Memory, report: Report
-    ) -> list[Source]:
+    def _sources(self, job: Job, request: dict[str, Any], ingest: Ingest) -> list[Source]:
+        report = ingest.report
         if job.origin == "drop":
-            return dropped_sources(request, memory, report)
+            return dropped_sources(request, ingest)
         if job.origin == "upload":
             return Upload(self._folder, job.id).sources(request["collection"], report)
         sources = []

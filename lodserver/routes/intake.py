@@ -113,8 +113,8 @@ def steer(number: int) -> AnyResponse:
         raise Conflict(say("A command is stopped, or run again, where it was typed."))
     if action == "stop":
         runner.stop(folder, job)
-    else:
-        folder.jobs.move(number, (State.RECEIVING, State.NO_ROOM, State.FAILED), State.WAITING)
+    elif job.can_be_started:
+        folder.jobs.move(number, (job.state,), State.WAITING)
     return to_job(number)
 
 

@@ -50,10 +50,6 @@ blueprint.add_app_template_filter(
 )
 blueprint.add_app_template_filter(NamedNode, "as_iri")
 blueprint.add_app_template_filter(lambda path: printable(str(path)), "readable")
-blueprint.add_app_template_filter(lambda place: archive().cover(place), "cover")
-blueprint.add_app_template_test(
-    lambda place: archive().is_described_level(place), "described_level"
-)
 blueprint.add_app_template_test(lambda term: isinstance(term, Literal), "literal")
 blueprint.add_app_template_test(lambda term: isinstance(term, NamedNode), "iri")
 

@@ -117,6 +117,14 @@ def test_a_revised_aid_renames_moves_and_drops_units_but_loses_no_scan(
     assert (select('SELECT ?s { ?s ms:shelfmark "A/1" }'), len(select(SURFACES))) == (iris, 2)
 
 
+def test_a_revised_aid_takes_back_what_it_said_and_not_what_others_did(scans, ingest, select):
+    write(scans / "aid.xml", ead("A", "Fonds", more="<scopecontent>Withdrawn</scopecontent>"))
+    write(scans / "list.csv", "Cote,Sujet\nA,Kept")
+    ingest()
+    ingest(write(scans / "aid.xml", ead("A", "Fonds")))
+    assert select("SELECT ?text { ?s dc:subject|dcterms:description ?text }") == ["Kept"]
+
+
 def test_ead3_with_numbered_components_containers_and_structured_dates(tmp_path):
     aid = read_ead(
         write(

@@ -3,7 +3,9 @@ import time
 
 import pytest
 
-from lodserver.intake.drop_folder import DropFolder
+from ingest.report import Report
+from ingest.sources import stamp_of
+from lodserver.intake.drop_folder import DropFolder, dropped_sources
 from lodserver.intake.jobs import UNFINISHED, State
 from tests.ingesting import JSON, PHOTOS, queue, reaching, until
 from tests.running import editing
@@ -42,10 +44,10 @@ def test_a_file_is_taken_once_it_stands_still_and_then_never_again(scans, look):
 
 def test_an_image_waits_for_a_file_of_its_page_that_is_still_coming(scans, look):
     write(scans / "Box" / "p1.tif", "1")
-    write(scans / "Box" / "p2.tif", "1")
+    write(scans / "Other box" / "p1.jpg", "1")
     look(0)
     write(scans / "Box" / "alto" / "P1_alto.xml", "1")
-    assert (look(5), look(10)) == (["p2.tif"], ["P1_alto.xml", "p1.tif"])
+    assert (look(5), look(10)) == (["p1.jpg"], ["P1_alto.xml", "p1.tif"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells that a file is open")
@@ -59,6 +61,19 @@ def test_a_share_that_goes_away_is_reported_and_taken_up_again(folder, scans, lo
     assert (look(0), "No such file" in folder.jobs.drop_folders[scans]) == ([], True)
     write(scans / "a.tif", "1")
     assert (look(1), look(6), folder.jobs.drop_folders[scans]) == ([], ["a.tif"], "")
+
+
+def test_a_file_that_is_out_of_reach_when_its_job_runs_is_taken_later(
+    folder, tmp_path, scans, look
+):
+    path = write(scans / "Box" / "a.tif", "1")
+    request = {"folder": str(scans), "files": {str(path): stamp_of(path)}, "beside": {}}
+    assert (look(0), look(5)) == ([], ["a.tif"])
+    away = path.parent.rename(tmp_path / "away")
+    with folder.ingesting(Report(), folder.ingest_options()) as ingest:
+        assert dropped_sources(request, ingest) == []
+    away.rename(path.parent)
+    assert look(6) + look(11) == ["a.tif"]
 
 
 def test_a_server_takes_a_slow_copy_once_and_whole(tmp_path, scans):
