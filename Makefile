@@ -34,6 +34,7 @@ lint: .venv/installed-tools
 benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.tiles
 	$(BIN)/python -m benchmarks.ingest
+	$(BIN)/python -m benchmarks.intake
 	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks.sparql
 	$(BIN)/python -m benchmarks.search

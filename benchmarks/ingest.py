@@ -25,7 +25,7 @@ def peak_megabytes(process: psutil.Process) -> float:
     return int(status.partition("VmHWM:")[2].partition("kB")[0] or 0) / 1024
 
 
-def measure(command: list[str | Path]) -> tuple[float, float]:
+def measure(command: list[str | Path], status: int = 0) -> tuple[float, float]:
     """Seconds from start to exit, and the most memory that any one of its processes held."""
     os.sync()
     started, peak = time.perf_counter(), 0.0
@@ -35,7 +35,7 @@ def measure(command: list[str | Path]) -> tuple[float, float]:
                 peak = max(peak, *map(peak_megabytes, [process, *process.children()]))
             time.sleep(0.05)
         seconds = time.perf_counter() - started
-    if process.returncode:
+    if process.returncode != status:
         sys.exit(f"{command} failed.")
     return seconds, peak
 

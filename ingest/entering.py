@@ -1,41 +1,24 @@
 """What a prepared file means for the graph: which surface it is for, and what it replaces."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 from pyoxigraph import NamedNode
 
-from ingest.errors import HeldError
-from ingest.jobs import Job, Prepared, TextFacts
-from ingest.lines import set_lines
+from ingest.formats.texts import is_plain_text
+from ingest.jobs import Job, Prepared
+from ingest.layers import Layers, for_pages
 from ingest.memory import Memory
-from ingest.page_text import PageText
 from ingest.photos import Photos
 from ingest.places import Place
 from ingest.plan import Page
-from ingest.register import Origin, Register
+from ingest.register import AUTHOR, Origin, Register, key_of_page
 from ingest.report import Report
 from ingest.review import Review
-from ingest.sources import Source
 from ontology.messages import say
-from ontology.terms import MS, RDFS
+from ontology.terms import MS
 from tiles.pyramid import Picture
-from tiles.scans import orientation_of
 from tiles.vault import Vault
-
-_INSIDE_A_SCAN = "#text"
-
-
-def rival_warning(chosen: str) -> str:
-    return say(
-        "its lines differ from those of %(name)s for the same page, and were left out", name=chosen
-    )
-
-
-def standing(key: str) -> int:
-    """A file with zones outranks plain text, and that outranks the text inside a PDF."""
-    name = re.sub(r"//\d+$", "", key).lower()
-    return 0 if key.endswith(_INSIDE_A_SCAN) else 1 if name.endswith(".txt") else 2
 
 
 @dataclass
@@ -48,20 +31,11 @@ class Entering:
 
     def __post_init__(self) -> None:
         self._photos = Photos(self.register)
+        self._layers = Layers(self.register, self.vault, self.memory, self.report)
 
     def enter(self, page: Page, job: Job, prepared: Prepared) -> None:
         source, before = job.source, self.register.view.position
-        pages = len(prepared.pictures if job.is_scan else prepared.pages)
-        for index in range(pages):
-            key = page.key_of(source) + (f"//{index + 1}" if index else "")
-            origin = Origin(source.name, key, prepared.checksum)
-            if not job.is_scan:
-                self._enter_text(source, self.surface(page, index), prepared.pages[index], origin)
-                continue
-            with self.register.turn():  # so that nobody draws a zone while the frame changes
-                self._enter_scan(page, job, index, prepared.pictures[index], origin)
-            if prepared.pages and not page.texts and not page.placing.view:
-                self._enter_own_text(source, prepared.pages[index], origin)
+        pages = (self._enter_scans if job.is_scan else self._enter_texts)(page, job, prepared)
         if before == self.register.view.position:
             self.report.unchanged += 1
         else:
@@ -83,6 +57,36 @@ class Entering:
             if surface and not (page.scans and self._photos.of(surface)):
                 return surface
         return place
+
+    def _enter_texts(self, page: Page, job: Job, prepared: Prepared) -> int:
+        source, texts, key = job.source, prepared.pages, page.key_of(job.source)
+        if is_plain_text(source.path):
+            if not job.replaces:
+                self._layers.check_is_a_correction(key, texts, is_alone=not page.scans)
+            missing = (
+                n for n in count(1) if not self.register.find(page.place.further_page(n).key)
+            )
+            pages = next(missing)
+            texts = for_pages(texts, pages)
+            while len(texts) < pages and self.register.find(key_of_page(key, len(texts))):
+                texts.append(replace(texts[0], lines=[]))  # it has fewer pages than it had
+        for index, text in enumerate(texts):
+            origin = Origin(source.name, key_of_page(key, index), prepared.checksum)
+            self._layers.enter(source, self.surface(page, index), text, origin)
+        return len(texts)
+
+    def _enter_scans(self, page: Page, job: Job, prepared: Prepared) -> int:
+        source, key, pages = job.source, page.key_of(job.source), len(prepared.pictures)
+        for index, picture in enumerate(prepared.pictures):
+            origin = Origin(source.name, key_of_page(key, index), prepared.checksum)
+            with self.register.turn():  # so that nobody draws a zone while the frame changes
+                self._enter_scan(page, job, index, picture, origin)
+            if prepared.pages and not page.texts and not page.placing.view:
+                self._layers.enter_from_scan(source, prepared.pages[index], origin)
+        if job.replaces and self._photos.remove_pages(key, pages, AUTHOR):
+            warning = say("it has fewer pages than the old file, whose last ones were taken out")
+            self.report.warn(source.path, warning)
+        return pages
 
     def _enter_scan(
         self, page: Page, job: Job, index: int, picture: Picture, origin: Origin
@@ -106,64 +110,3 @@ class Entering:
             self.report.warn(path, warning)
             if photo:
                 self.review.flag(job.source, self.report, warning, register.iris.path(photo) or "")
-
-    def _enter_own_text(self, source: Source, text: PageText, origin: Origin) -> None:
-        register, own = self.register, origin._replace(key=origin.key + _INSIDE_A_SCAN)
-        surface = register.link_of(register.find(origin.key), MS.depicts)
-        if surface and (register.find(own.key) or (text.lines and not self._has_lines(surface))):
-            try:
-                self._enter_text(source, surface, text, own)
-            except HeldError as error:  # the image is in, all the same
-                self.report.warn(source.path, str(error))
-
-    def _enter_text(
-        self, source: Source, where: NamedNode | Place, text: PageText, origin: Origin
-    ) -> None:
-        register = self.register
-        layer = register.find(origin.key)
-        if register.link_of(layer, MS.layerOf) == where:
-            if register.text_of(layer, MS.blake3) == origin.checksum:
-                return
-        elif rival := self._layer_with_lines(where):
-            if not self._supersedes(source, text, rival):
-                return
-            layer = rival
-        original = register.text_of(self._photos.plain_one(where), MS.blake3)
-        orientation = orientation_of(self.vault.original(original)) if original else 1
-        warnings = set_lines(
-            register, where, text, origin, orientation=orientation, replacing=layer
-        )
-        for warning in warnings:
-            self.report.warn(source.path, warning)
-        self.report.lines += len(text.lines)
-
-    def _supersedes(self, source: Source, text: PageText, layer: NamedNode) -> bool:
-        """Whether a file outranks the one that gave a layer, or is that one moved and corrected."""
-        register = self.register
-        earlier = register.text_of(layer, RDFS.label)
-        if text.lines and standing(source.name) > standing("".join(register.keys_of(layer))):
-            self.report.warn(source.path, say("its lines replace those of %(name)s", name=earlier))
-            return True
-        elements = register.view.subjects(MS.inLayer, layer)
-        held = sorted(register.text_of(element, MS.text) or "" for element in elements)
-        if not text.lines or held == sorted(line.text for line in text.lines):
-            return False
-        seen = self.memory.sightings(register.text_of(layer, MS.blake3) or "")
-        own_format = TextFacts(*self.memory.recall(source.path, source.stamp)["text"]).format
-        formats = (TextFacts(*facts["text"]).format for _, facts in seen if "text" in facts)
-        if own_format in formats and not any(path.exists() for path, _ in seen):
-            warning = say("its lines replace those of %(name)s, which is gone", name=earlier)
-            self.report.warn(source.path, warning)
-            return True
-        self.report.warn(source.path, rival_warning(say("the earlier %(name)s", name=earlier)))
-        return False
-
-    def _has_lines(self, surface: NamedNode) -> bool:
-        view = self.register.view
-        works = view.subjects(MS.onSurface, surface)
-        return any(view.value(work, MS.position) is not None for work in works)
-
-    def _layer_with_lines(self, where: NamedNode | Place) -> NamedNode | None:
-        view = self.register.view
-        layers = () if isinstance(where, Place) else view.subjects(MS.layerOf, where)
-        return next((layer for layer in layers if any(view.subjects(MS.inLayer, layer))), None)

@@ -23,6 +23,10 @@ class NameTakenError(HeldError):
 
     fault = "taken"
 
+    def __init__(self, checksum: str) -> None:
+        super().__init__(checksum)
+        self.checksum = checksum
+
     def __str__(self) -> str:
         return say(
             "another image came in under this name before, and was left in place. "
@@ -43,6 +47,16 @@ class WaitingError(HeldError):
         if self.image is None:
             return say("no image has its name. It goes in when one does")
         return say("its image, %(name)s, is held", name=self.image.name)
+
+
+class UnlikeError(WaitingError):
+    """A text has the name of one that is in, and other words. Its own image may be on its way."""
+
+    def __str__(self) -> str:
+        return say(
+            "it is quite unlike the text that came in under this name, and no image came with it. "
+            "Replace that one, or give this one another name"
+        )
 
 
 class DiskFullError(Exception):

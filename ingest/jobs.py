@@ -70,8 +70,8 @@ def prepare(job: Job) -> Prepared | HeldError | DiskFullError:
     path = job.source.path
     try:
         with reading(path):
-            if job.known_checksum and job.known_checksum != checksum_of(path):
-                raise NameTakenError
+            if job.known_checksum and job.known_checksum != (offered := checksum_of(path)):
+                raise NameTakenError(offered)
             pages = _text_of(job)  # first, so that a file past a limit is not even copied
             job.limits.check_room(job.vault.scratch, 2 * path.stat().st_size)
             with job.vault.keeping(path) as checksum:

@@ -27,6 +27,7 @@ CREATE TABLE IF NOT EXISTS queue (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     path BLOB NOT NULL UNIQUE,
     key TEXT NOT NULL,         -- its folders in the archive, and its name
+    steps TEXT NOT NULL,       -- the same in JSON, since a collection's name may have a slash
     stamp TEXT NOT NULL,
     shown TEXT NOT NULL,
     fault TEXT NOT NULL,
@@ -50,5 +51,5 @@ CREATE TABLE IF NOT EXISTS unmatched (
     position INTEGER NOT NULL, -- of the journal, up to which it has been looked for
     PRIMARY KEY (shelfmark, origin)
 );
--- The properties that a finding aid last gave each unit. Others are somebody else's.
-CREATE TABLE IF NOT EXISTS units (key TEXT PRIMARY KEY, terms TEXT NOT NULL);
+-- JSON: a fingerprint of each property, as a finding aid last gave it to a unit.
+CREATE TABLE IF NOT EXISTS units (key TEXT PRIMARY KEY, said TEXT NOT NULL);

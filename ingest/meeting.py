@@ -9,7 +9,10 @@ UNIT = "ead:"
 MEETING = "shelfmark:"
 """Begins the ingest key by which scans find such a unit."""
 
-_GENEVA = re.compile(r"^(?:(?:ch\.)?bge\.)?(?:(arch)(?:ives)?(?:\.de)?(?=\.saussure\b))?")
+# The codes of the Bibliothèque de Genève and of French archives, and a long form of a section.
+_PREFIX = re.compile(
+    r"^(?:(?:ch\.)?bge\.|fra[dc]\.\d+\.)?(?:(arch)(?:ives)?(?:\.de)?(?=\.saussure\b))?"
+)
 _FURTHER_PAGE = re.compile(r" \(\d+\)$")
 _PAGE_NUMBER = re.compile(r"(\.(f|p|fol|page|img|vue))?\.\d+(\.[rv])?$")
 
@@ -19,7 +22,7 @@ def key_of(shelfmark: str) -> str:
     >>> key_of("CH BGE Ms. fr. 3951/10") == key_of("ms_fr_03951_10")
     True
     """
-    return _GENEVA.sub(r"\1", natural_key(shelfmark))
+    return _PREFIX.sub(r"\1", natural_key(shelfmark))
 
 
 def keys_of_level(shelfmark: str) -> list[str]:

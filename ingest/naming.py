@@ -1,6 +1,7 @@
 """Where a file belongs: as an editor ruled, else as its sidecar says, else by its name."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -46,9 +47,12 @@ class Naming:
     options: Options
     register: Register
     review: Review
+    sidecars: Sequence[Source] = ()
+    """Those on offer. One that was uploaded before its image does not lie beside it."""
 
     def __post_init__(self) -> None:
         self.sidecars_used: set[Path] = set()
+        self._offered = {(each.folders, each.stem.casefold()): each.path for each in self.sidecars}
         self._xml_in = cache(_xml_in)
         self._views = {fold(suffix): view for suffix, view in self.options.view_suffixes.items()}
 
@@ -108,9 +112,8 @@ class Naming:
         """It is looked for on the disk, so that it counts when its image is given alone."""
         beside = self._xml_in(scan.path.parent)
         found = (beside.get(name.casefold()) for name in (scan.path.stem, scan.path.name))
-        return next(
-            (each for each in found if each and each not in texts and is_sidecar(each)), None
-        )
+        sidecars = (each for each in found if each and each not in texts and is_sidecar(each))
+        return next(sidecars, self._offered.get((scan.folders, scan.stem.casefold())))
 
 
 def _xml_in(folder: Path) -> dict[str, Path]:

@@ -44,7 +44,9 @@ class Pattern:
     def declared(cls, name: str, table: Any) -> Self:
         """A ValueError says what the table must be."""
         if not isinstance(table, dict) or not set(table) <= set(_KEYS):
-            raise ValueError(f"a table of {', '.join(_KEYS)} and nothing else")
+            raise ValueError(
+                f"a table of {', '.join(_KEYS)} and nothing else. Other settings go above it"
+            )
         levels = table.get("levels")
         texts: list[Any] = [table.get("pattern") or table.get("regex"), table.get("page")]
         texts += levels if isinstance(levels, list) and levels else [None]
@@ -74,6 +76,8 @@ class Pattern:
                 )
             )
         parts = {name: unpadded(text) for name, text in found.groupdict("").items()}
+        for name in re.findall(r"\{(\w+):folio\}", self.written):
+            parts[name] = parts[name].lower()
         level = None
         for template in self.levels:
             if all(parts[part[1]] for part in _PART.finditer(template)):

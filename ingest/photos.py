@@ -11,14 +11,14 @@ from ingest.errors import HeldError, NameTakenError
 from ingest.fitting import Fitting
 from ingest.lines import unedited
 from ingest.places import Place
-from ingest.register import AUTHOR, Origin, Register
+from ingest.register import AUTHOR, Origin, Register, key_of_page
 from ontology.messages import say
-from ontology.terms import MS, OA, RDF, RDFS
+from ontology.terms import DCTERMS, MS, OA, RDF, RDFS
 from ontology.views import VIEWS
 from ontology.zones import Outline, Size
 from store.change import PUBLIC_GRAPH
 from tiles.pyramid import Picture
-from tiles.vault import LOSSLESS
+from tiles.vault import LOSSLESS, page_of
 
 _DELIVERED = (MS.width, MS.height, MS.imageService, MS.blake3)
 
@@ -65,7 +65,7 @@ class Photos:
         register, (name, _, checksum) = self.register, origin
         is_another = register.text_of(photo, MS.blake3) != checksum
         if is_another and not replaces:
-            raise NameTakenError
+            raise NameTakenError(checksum)
         if not is_another and not picture.image.endswith(LOSSLESS):
             return []
         removed = [quad for quad in register.said_of([photo]) if quad.predicate in _DELIVERED]
@@ -86,12 +86,21 @@ class Photos:
         register.write(name, added, removed)
         return warnings
 
-    def remove_file(self, first: NamedNode, author: str) -> None:
-        """The photo of each of its pages."""
-        key = "".join(self.register.keys_of(first))
-        further = (self.register.find(f"{key}//{page}") for page in count(2))
-        for photo in filter(None, [first, *takewhile(bool, further)]):
+    def remove_pages(self, key: str, first: int, author: str) -> bool:
+        """The photos of a file's pages from this one on. Says whether there were any."""
+        further = (self.register.find(key_of_page(key, page)) for page in count(first))
+        photos = [*filter(None, takewhile(bool, further))]
+        for photo in photos:
             self._remove(photo, author)
+        return bool(photos)
+
+    def had(self, key: str, checksum: str) -> bool:
+        """Whether these are the bytes that a photo had before it was replaced."""
+        photo, past = self.register.find(key), self.register.view.past()
+        return photo is not None and any(
+            Quad(photo, MS.blake3, Literal(checksum)) in past.quads(position, photo)
+            for position in past.positions(photo)
+        )
 
     def _remove(self, photo: NamedNode, author: str) -> None:
         """Its page goes too, unless that has another photo or anyone has worked on it."""
@@ -106,7 +115,11 @@ class Photos:
                 with suppress(HeldError):
                     layers = register.view.subjects(MS.layerOf, surface)
                     lines = [quad for layer in layers for quad in unedited(register, layer)]
+                    level = register.parent_of(surface)
                     register.remove([*register.said_of([photo, surface]), *lines], author)
+                    register.remove_if_empty(
+                        level, lambda each: not register.text_of(each, DCTERMS.title)
+                    )
                     return
             register.remove(register.said_of([photo]), author)
 
@@ -119,13 +132,15 @@ class Photos:
         plain = (photo for photo in photos if not self.register.link_of(photo, MS.view))
         return min(plain, key=lambda photo: len(photo.value), default=None)
 
-    def with_bytes(self, checksum: str) -> NamedNode | None:
-        found = self.register.view.subjects(MS.blake3, Literal(checksum))
-        return min(
-            (each for each in found if self.register.link_of(each, MS.depicts)),
-            key=str,
-            default=None,
+    def with_bytes(self, checksum: str, but: NamedNode | None = None) -> NamedNode | None:
+        """The first page of a file that has them."""
+        register = self.register
+        found = (
+            each for each in register.view.subjects(MS.blake3, Literal(checksum)) if each != but
         )
+        services = {each: register.text_of(each, MS.imageService) for each in found}
+        firsts = (each for each, service in services.items() if service and not page_of(service))
+        return min(firsts, key=str, default=None)
 
     def _pixels(self, photo: NamedNode, picture: Picture, checksum: str) -> list[Quad]:
         service = self.register.iris.image_service(picture.image)

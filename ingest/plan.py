@@ -47,6 +47,7 @@ class Plan:
         """In the order of the archive, with a page's other views after it."""
         found = self._found
         self._place_scans()
+        self._scanned = {page.place.key for page in self._pages.values()}
         for text, paired in pair(
             found.texts, [*found.scans, *found.left_out], self._report
         ).items():
@@ -78,22 +79,25 @@ class Plan:
                 self._page_of[scan].scans.append(scan)
         for sidecar in self._found.sidecars:
             if sidecar.path not in self._naming.sidecars_used:
-                self._report.warn(
-                    sidecar.path, say("it is a sidecar, and its image is not beside it")
-                )
-                self._report.pass_over(sidecar.path)
+                self._leave_out(sidecar)
+
+    def _leave_out(self, imageless: Source) -> None:
+        if imageless.is_named:
+            self._report.hold(imageless.path, WaitingError(None))
+        else:
+            self._report.pass_over(imageless.path, say("no image has its name"))
 
     def _place_text(self, text: Source, paired: Pair) -> None:
         if paired.scan in self._page_of:
             self._page_of[paired.scan].texts.append(text)
         elif paired.scan and paired.scan.path in self._report.faults:
             raise WaitingError(paired.scan.path)
-        elif not paired.scan and (placing := self._without_image(text, paired)):
+        elif paired.scan:
+            self._report.pass_over(text.path, say("its image was discarded"))
+        elif placing := self._without_image(text, paired):
             self._page(placing).texts.append(text)
-        elif not paired.scan and text.is_named:
-            raise WaitingError(None)
         else:
-            self._report.pass_over(text.path)
+            self._leave_out(text)
 
     def _without_image(self, text: Source, paired: Pair) -> Placing | None:
         """Any folder may have a .txt file, so that alone makes no page."""
@@ -114,8 +118,7 @@ class Plan:
     def _known(self, text: Source, stem: str) -> Placing | None:
         with suppress(HeldError):
             placing = self._naming.of_name(text, stem)
-            is_planned = (placing.place.key, "", False) in self._pages
-            if is_planned or self._naming.register.find(placing.place.key):
+            if placing.place.key in self._scanned or self._naming.register.find(placing.place.key):
                 return placing
         return None
 

@@ -1,7 +1,7 @@
 """What the graph already holds of the files being ingested, and the way in for the rest."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -155,7 +155,18 @@ class Register:
         self._apply(Change(added=added, removed=[*removed], author=AUTHOR, reason=f"Ingest {name}"))
 
     def remove(self, quads: list[Quad], author: str) -> None:
-        self._apply(Change(removed=quads, author=author, reason="Take out a duplicate"))
+        self._apply(Change(removed=quads, author=author, reason="Take out an image"))
+
+    def remove_if_empty(self, level: NamedNode | None, may_go: Callable[[NamedNode], bool]) -> None:
+        """And then the level above it, in the same way. One that anyone has edited stays."""
+        view = self.view
+        while level and view.describes(level) and not len(view.members(level)):
+            if view.authors(level) != {AUTHOR} or not may_go(level):
+                return
+            parent, said = self.parent_of(level), self.said_of([level])
+            with suppress(HeldError):  # something else refers to it
+                self._apply(Change(removed=said, author=AUTHOR, reason="Remove an empty level"))
+            level = parent
 
     def _apply(self, change: Change) -> None:
         try:
@@ -166,3 +177,8 @@ class Register:
 
 def slug_of(iri: NamedNode) -> str:
     return iri.value.rpartition("/")[2]
+
+
+def key_of_page(key: str, page: int) -> str:
+    """From that of its file. Pages are counted from 0."""
+    return f"{key}//{page + 1}" if page else key

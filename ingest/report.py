@@ -43,7 +43,7 @@ class Report:
     def warn(self, path: Path, warning: str) -> None:
         self.warnings.append((path, warning))
 
-    def pass_over(self, path: Path) -> None:
+    def pass_over(self, path: Path, why: str) -> None:
         self.ignored += 1
 
     def enter(self, path: Path, place: NamedNode | None = None) -> None:

@@ -49,7 +49,7 @@ class Entry:
 
     @classmethod
     def of(cls, row: sqlite3.Row, ledger: Ledger) -> Self:
-        *folders, name = row["key"].split("/")
+        *folders, name = json.loads(row["steps"])
         source = Source(ledger.path(row["path"]), tuple(folders), name, row["stamp"])
         return cls(
             row["id"],
@@ -149,12 +149,16 @@ class Review:
         self._ledger.run("DELETE FROM queue WHERE id = ?", entry.id)
 
     def discard(self, entry: Entry) -> None:
-        """It is passed over from now on, until it changes or is named."""
         with self._ledger.together():
             for each in (entry, *self.waiting_for(entry.source.path)):
-                row = self._ledger.stored(each.source.path), each.source.stamp
-                self._ledger.run("REPLACE INTO discarded VALUES (?, ?)", *row)
+                self.pass_over(each.source.path)
                 self.dismiss(each)
+
+    def pass_over(self, path: Path) -> None:
+        """From now on, until it changes or is named."""
+        with suppress(OSError):
+            row = self._ledger.stored(path), stamp_of(path)
+            self._ledger.run("REPLACE INTO discarded VALUES (?, ?)", *row)
 
     def discarded_among(self, sources: Iterable[Source]) -> set[Source]:
         rows = self._ledger.run("SELECT path, stamp FROM discarded")
@@ -187,6 +191,7 @@ class Review:
             "cause": packed(cause),
             "fault": fault,
         }
+        row["steps"] = json.dumps([*source.folders, source.name])
         names, marks = ", ".join(row), ", ".join(f"?{number + 1}" for number in range(len(row)))
         self._ledger.run(
             f"INSERT INTO queue ({names}) VALUES ({marks}) "

@@ -6,15 +6,18 @@ from pathlib import Path
 
 from ingest.describing.tables import Tables
 from ingest.documents import Documents
-from ingest.entering import Entering, rival_warning, standing
+from ingest.entering import Entering
 from ingest.errors import DiskFullError, HeldError, NameTakenError, WaitingError
+from ingest.formats.texts import is_plain_text
 from ingest.inbox import tidy
 from ingest.jobs import Job, Prepared, prepare
+from ingest.layers import rival_warning, standing
 from ingest.ledger import Ledger
 from ingest.memory import Memory
 from ingest.naming import Naming
 from ingest.options import Options, minding_the_disk
-from ingest.places import levels_of
+from ingest.photos import Photos
+from ingest.places import Place, levels_of
 from ingest.plan import Page, Plan
 from ingest.register import Register
 from ingest.report import Report
@@ -25,6 +28,7 @@ from ingest.statement_files import StatementFiles
 from ingest.survey import Survey, is_named_as_a_scan, survey
 from ingest.unpacking import Unpacking, is_zip
 from ingest.workers import Workers
+from ontology.messages import say
 from ontology.terms import MS
 from tiles.scans import count_pages
 from tiles.vault import LOSSLESS, Vault, image_id
@@ -70,12 +74,14 @@ class Ingest:
         offered += [*self._waiting_for(offered)]
         discarded = self._review.discarded_among(offered)
         for source in discarded:
-            self.report.pass_over(source.path)
+            self.report.pass_over(source.path, say("an editor discarded it"))
         offered = [source for source in offered if source not in discarded]
         self._sources += offered
         found = survey(offered, self.options.limits, self.memory, self.workers, self.report)
         found.left_out += [each for each in discarded if is_named_as_a_scan(each)]
-        plan = Plan(found, Naming(self.options, self.register, self._review), self.report)
+        plan = Plan(
+            found, Naming(self.options, self.register, self._review, found.sidecars), self.report
+        )
         return found, plan.pages(self._count_pages)
 
     def _enter(self, found: Survey, pages: list[Page]) -> None:
@@ -124,19 +130,31 @@ class Ingest:
     def _enter_pages(
         self, tasks: list[tuple[Page, Job]], results: Iterable[Prepared | HeldError | DiskFullError]
     ) -> None:
-        disputed: dict[str, Path] = {}  # the pages whose scan is not the one that we have
+        failed: dict[str, tuple[Path, HeldError]] = {}  # by page
         for done, ((page, job), result) in enumerate(zip(tasks, results, strict=True), start=1):
             try:
                 if isinstance(result, Exception):
                     raise result
-                if not job.is_scan and page.place.key in disputed:
-                    raise WaitingError(disputed[page.place.key])
+                if not job.is_scan and page.place.key in failed:
+                    self._check_can_do_without(page, job.source, *failed[page.place.key])
                 self._entering.enter(page, job, result)
             except HeldError as error:
-                self.report.hold(job.source.path, error)
-                if isinstance(error, NameTakenError):
-                    disputed[page.place.key] = job.source.path
+                if self._was_replaced(page, job.source, error):
+                    self.report.pass_over(job.source.path, say("a newer image has replaced it"))
+                else:
+                    self.report.hold(job.source.path, error)
+                    failed[page.place.key] = job.source.path, error
             self.report.advance(done, len(tasks))
+
+    def _was_replaced(self, page: Page, scan: Source, error: HeldError) -> bool:
+        photos = Photos(self.register)
+        return isinstance(error, NameTakenError) and photos.had(page.key_of(scan), error.checksum)
+
+    def _check_can_do_without(self, page: Page, text: Source, image: Path, why: HeldError) -> None:
+        """ALTO and PAGE make a page alone, but must not land on another image than their own."""
+        has_no_page = isinstance(self._entering.surface(page), Place)
+        if isinstance(why, NameTakenError) or (has_no_page and is_plain_text(text.path)):
+            raise WaitingError(image)
 
     def _jobs(self, page: Page, found: Survey) -> Iterator[Job]:
         """Scans come before text, so that lines are fitted to the image."""
@@ -164,7 +182,9 @@ class Ingest:
             if checksum and in_place and self._is_whole(text, checksum, None):
                 self.report.unchanged += 1
             else:
-                yield Job(text, self.vault, options.limits, is_scan=False)
+                yield Job(
+                    text, self.vault, options.limits, is_scan=False, replaces=options.replaces
+                )
 
     def _is_whole(self, source: Source, checksum: str, is_lossless: bool | None) -> bool:
         """Whether a file is untouched since all of it went in. A text has no kind of pyramid."""

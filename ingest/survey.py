@@ -21,7 +21,7 @@ from tiles.scans import image_format
 
 UNKNOWN = say(
     "it is of no known format. Images, ALTO, PAGE, plain text, EAD, RDF, ZIP, "
-    "and tables with a column of shelfmarks or of concepts are read"
+    "and CSV or xlsx with a column of shelfmarks are read"
 )
 
 _SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png", ".webp", ".pdf"}
@@ -60,6 +60,7 @@ def survey(
             report.hold(source.path, unreadable(error) if isinstance(error, OSError) else error)
             if is_named_as_a_scan(source):
                 found.left_out.append(source)
+    unread += _taken_for_transcriptions(found)
     for source, facts in _glance_at(unread, memory, workers).items():
         if isinstance(facts, TextFacts):
             found.texts[source] = facts
@@ -74,15 +75,23 @@ def survey(
     return found
 
 
+def _taken_for_transcriptions(found: Survey) -> list[Source]:
+    """A .txt table beside an image of its name is what is written on that page."""
+    pages = {(each.path.parent, f"{each.stem.casefold()}.txt") for each in found.scans}
+    texts = [t for t in found.descriptions if (t.path.parent, t.name.casefold()) in pages]
+    found.descriptions = [each for each in found.descriptions if each not in texts]
+    return texts
+
+
 def is_named_as_a_scan(source: Source) -> bool:
-    return source.path.suffix.lower() in _SCAN_EXTENSIONS
+    return source.path.suffix.lower() in _SCAN_EXTENSIONS | _OTHER_IMAGES | _RAW_IMAGES
 
 
 def pass_over(source: Source, report: Report) -> None:
     if source.is_named:
         report.hold(source.path, UNKNOWN)
     else:
-        report.pass_over(source.path)
+        report.pass_over(source.path, UNKNOWN)
 
 
 def _glance_at(

@@ -1,5 +1,6 @@
 """A ZIP counts as a folder of its name. Its files are unpacked into the inbox."""
 
+import re
 import shutil
 import stat
 from collections.abc import Callable, Iterator
@@ -14,8 +15,11 @@ from ingest.options import MB, Limits, minding_the_disk
 from ingest.places import is_format_folder
 from ingest.report import Report
 from ingest.sources import Source, is_hidden, stamp_of, unreadable
+from ontology.folding import fold
 from ontology.iris import fingerprint
 from ontology.messages import say
+
+_ANY_FOLDER = re.compile(r"(?i)scans?|exports?|data|files|output|photos|numerisations?|new folder")
 
 
 def is_zip(source: Source) -> bool:
@@ -47,6 +51,8 @@ class Unpacking:
 
     def _unpacked(self, source: Source, archive: ZipFile) -> Iterator[Source]:
         members = self._members(source, archive)
+        if not members:
+            raise HeldError(say("it holds no file"))
         self.limits.check_room(self.folder, sum(member.file_size for member in members.values()))
         # The same ZIP goes to the same place, so that its held files are queued once.
         home = self.folder / fingerprint(ascii(source.path), 16)
@@ -110,7 +116,11 @@ class Unpacking:
 
 
 def _folders_above(source: Source, members: list[tuple[str, ...]]) -> tuple[str, ...]:
-    """A ZIP that holds one folder is that folder."""
+    """A ZIP that holds one folder is that folder, if its name says more than the ZIP's."""
     tops = {steps[0] if len(steps) > 1 else "" for steps in members}
-    is_one_folder = len(tops) == 1 and all(top and not is_format_folder(top) for top in tops)
+    is_one_folder = len(tops) == 1 and all(map(_names_its_pages, tops))
     return source.folders if is_one_folder else (*source.folders, source.stem)
+
+
+def _names_its_pages(folder: str) -> bool:
+    return bool(folder) and not is_format_folder(folder) and not _ANY_FOLDER.fullmatch(fold(folder))

@@ -60,7 +60,7 @@ from store.view import View
 from store.writes import Writer
 from tiles.vault import Vault
 
-JOURNAL, GRAPH = "journal.sqlite", "graph"
+JOURNAL, GRAPH, SOURCES = "journal.sqlite", "graph", "sources.sqlite"
 
 
 class DataFolder:
@@ -177,7 +177,7 @@ class DataFolder:
             opened.callback(self._one_ingest_at_a_time.release)
             workers = IngestWorkers(self.image_workers, self.settings.ingest_timeout, stop)
             opened.callback(workers.close)
-            memory = opened.enter_context(closing(Memory(self.path / "sources.sqlite", is_a_trial)))
+            memory = opened.enter_context(closing(Memory(self.path / SOURCES, is_a_trial)))
             rdf = StatementFiles(
                 self.gate, self.view(), self.snapshots, self.iris, memory, report, self.read_rdf
             )

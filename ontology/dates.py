@@ -84,6 +84,8 @@ def _days(parts: dict[str, str | None]) -> Interval:
         month, day = day, month
     elif parts.get("joint") in ("/", "-") and day <= 12 and day != month:
         month = day = 0  # an American would mean another day
+    elif not day and parts.get("month") == f"{(year + 1) % 100:02}":  # 1901-02 may be two years
+        return Interval(date(year, 1, 1), date(year + 1, 12, 31))
     until = year + 9 * bool(parts.get("decade")) + (int(parts.get("until") or year) - year) % 100
     last_day = day or calendar.monthrange(until, month or 12)[1]
     return Interval(date(year, month or 1, day or 1), date(until, month or 12, last_day))

@@ -2,7 +2,9 @@
 
 import io
 import struct
+import sys
 import zipfile
+from pathlib import Path
 
 from reportlab.pdfgen.canvas import Canvas
 
@@ -75,3 +77,7 @@ def past_the_limits(folder):
         sparse(folder / name, 17 * 1024 * MB)
     scan(folder / "text.jpg")
     return {name: words for name, (_, words) in files.items()}
+
+
+if __name__ == "__main__":
+    past_the_limits(Path(sys.argv[1]))

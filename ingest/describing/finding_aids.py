@@ -1,17 +1,16 @@
 """Makes the units of a finding aid into levels of the archive, and moves the scans into them."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 
 from pyoxigraph import Literal, NamedNode
 
 from ingest.describing.restating import Restating
-from ingest.errors import HeldError
 from ingest.formats.ead import FindingAid, Unit
 from ingest.ledger import Ledger
 from ingest.meeting import MEETING, UNIT, key_of, keys_of_level, keys_of_page
-from ingest.register import AUTHOR, Register
+from ingest.register import Register
 from ingest.shelfmarks import section_of
 from ontology.iris import fingerprint, slugify
 from ontology.order import LEVEL_SEPARATOR, natural_key
@@ -22,7 +21,7 @@ _AFTER_LOOSE_PAGES = "~"
 
 
 class AidImport:
-    """What the file says of a unit, or said last time, replaces what the unit had."""
+    """A revised file changes only the properties of which it now says something else."""
 
     def __init__(self, register: Register, ledger: Ledger, aid: FindingAid) -> None:
         self._ledger = ledger
@@ -56,13 +55,15 @@ class AidImport:
         for iri in self._units:
             self._order_below(iri)
         earlier = [*self._earlier_units(self.top)]
+        for level in earlier:
+            self._unsay(level)
         has_changed = self._change.write(name)
         with self._ledger.together():
+            self._ledger.run("DELETE FROM units WHERE instr(key, ?) = 1", self._prefix)
             for unit, key in self._keys.items():
-                terms = " ".join(term.value for term, values in unit.facts.items() if values)
-                self._ledger.run("REPLACE INTO units VALUES (?, ?)", key, terms)
+                self._ledger.run("REPLACE INTO units VALUES (?, ?)", key, json.dumps(_digest(unit)))
         for level in (*reversed(earlier), *self._left):
-            self._remove_if_empty(level, name)
+            self._register.remove_if_empty(level, self._may_go)
         return has_changed
 
     def _met(self) -> tuple[dict[Unit, list[NamedNode]], list[tuple[NamedNode, Unit]]]:
@@ -119,13 +120,15 @@ class AidImport:
         shelfmark = self._register.text_of(iri, MS.shelfmark)
         if shelfmark and key_of(shelfmark) != key_of(unit.shelfmark):
             former.append(Literal(shelfmark))
-        rows = self._ledger.run("SELECT terms FROM units WHERE key = ?", self._keys[unit])
-        given = [*map(NamedNode, "".join(row["terms"] for row in rows).split())]
-        change.set(iri, {term: each for term, each in unit.facts.items() if each or term in given})
+        before, now = self._said_before(iri), _digest(unit)
+        facts = {t: unit.facts[t] for t in unit.facts if before.get(t.value) != now.get(t.value)}
+        change.set(iri, facts)
         change.add(iri, MS.formerShelfmark, *former)
         if not self._view.describes(iri):
             change.set(iri, {RDF.type: [MS.Collection]})
-        change.set(iri, {RDFS.label: [Literal(_label(unit))], MS.sortKey: [Literal(order)]})
+        if not before or facts.keys() & {DCTERMS.title, DCTERMS.date}:
+            change.set(iri, {RDFS.label: [Literal(_label(unit))]})
+        change.set(iri, {MS.sortKey: [Literal(order)]})
         change.set(iri, {MS.shelfmark: [Literal(unit.shelfmark)] if unit.shelfmark else []})
         self._set_parent(iri, parent)
         for position, part in enumerate(unit.parts, start=1):
@@ -174,16 +177,24 @@ class AidImport:
             yield from [member] if member not in self._units else []
             yield from self._earlier_units(member)
 
-    def _remove_if_empty(self, level: NamedNode | None, name: str) -> None:
-        register, view = self._register, self._view
-        while level and level not in self._units and view.authors(level) == {AUTHOR}:
-            is_described = view.value(level, DCTERMS.title) and not self._is_ours(level)
-            if is_described or len(view.members(level)):
-                return
-            parent = register.link_of(level, DCTERMS.isPartOf)
-            with suppress(HeldError):  # something else refers to it
-                register.write(name, [], register.said_of([level]))
-            level = parent
+    def _said_before(self, level: NamedNode) -> dict[str, str]:
+        keys = [key for key in self._register.keys_of(level) if key.startswith(self._prefix)]
+        rows = self._ledger.run("SELECT said FROM units WHERE key = ?", "".join(keys[:1]))
+        return dict(json.loads(rows[0]["said"])) if rows else {}
+
+    def _unsay(self, level: NamedNode) -> None:
+        """It may have been marked internal. If it holds scans it stays, under its shelfmark."""
+        said = [*map(NamedNode, self._said_before(level))]
+        name = self._register.text_of(level, MS.shelfmark) or "–"
+        self._change.set(level, {**{term: [] for term in said}, RDFS.label: [Literal(name)]})
+
+    def _may_go(self, level: NamedNode) -> bool:
+        return level not in self._units and self._view.value(level, DCTERMS.title) is None
+
+
+def _digest(unit: Unit) -> dict[str, str]:
+    said = {term: "".join(map(str, values)) for term, values in unit.facts.items() if values}
+    return {term.value: fingerprint(values, 12) for term, values in said.items()}
 
 
 def _label(unit: Unit) -> str:

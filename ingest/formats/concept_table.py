@@ -88,7 +88,8 @@ def _rows_above_the_headings(rows: list[Row]) -> int:
             return count
     raise HeldError(
         "it has no heading prefLabel or label, so it is not a table of concepts. "
-        "Its first row could be: id,prefLabel@en,altLabel@en,broader,definition@en"
+        "Its first row could be: id,prefLabel@en,altLabel@en,broader,definition@en. "
+        "A table of descriptions needs a heading Shelfmark or Cote"
     )
 
 

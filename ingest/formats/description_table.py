@@ -81,7 +81,8 @@ def read_descriptions(path: Path) -> DescriptionTable | None:
     for name, rows in sheets.items():
         tops = (n for n, row in enumerate(rows[:ROWS_FOR_HEADINGS]) if _is_heading_row(row.cells))
         if (top := next(tops, None)) is not None:
-            _read_sheet(f"{name}!" if len(sheets) > 1 else "", rows[top:], table)
+            aligned = rows[top:] if is_workbook(start) else _unshifted(rows[top:], warnings)
+            _read_sheet(f"{name}!" if len(sheets) > 1 else "", aligned, table)
         else:
             others.append(name)
     if len(others) == len(sheets):
@@ -99,6 +100,18 @@ def read_descriptions(path: Path) -> DescriptionTable | None:
 def _is_heading_row(cells: list[str]) -> bool:
     named = [cell for cell in cells if cell.strip(' "')]
     return len(named) > 1 and Column(MS.shelfmark) in map(_column, named)
+
+
+def _unshifted(rows: list[Row], warnings: list[str]) -> list[Row]:
+    """A separator in a text without quotes pushes the cells after it under the wrong headings."""
+    shifted = {row.line for row in rows if any(row.cells[len(rows[0].cells) :])}
+    warnings += [
+        say(
+            "row %(row)s has more cells than headings, and was left out. Check its quotes", row=line
+        )
+        for line in sorted(shifted)
+    ]
+    return [row for row in rows if row.line not in shifted]
 
 
 def _read_sheet(sheet: str, rows: list[Row], table: DescriptionTable) -> None:

@@ -81,7 +81,11 @@ def read_ead(path: Path) -> FindingAid:
         element.tag = "internal"
     etree.strip_elements(root, "internal", with_tail=False)
     if internal:
-        warnings.append(say("what is marked for an internal audience was left out"))
+        warnings.append(
+            say(
+                "what is marked for an internal audience was left out. Scans of it are not withheld"
+            )
+        )
     repeated = Counter(natural_key(_text(each)) for each in root.iterfind(".//did/unitid"))
     top = _unit(described, "", "", repeated)
     titles = _all(root, ".//titleproper")[:1]

@@ -1,10 +1,12 @@
 """The rows of an Excel workbook, with each cell as text."""
 
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import datetime, time
 from pathlib import Path
+from typing import Any
 
 from ingest.errors import HeldError
 from ingest.formats.tables import Row
@@ -34,11 +36,7 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
             try:
                 with closing(load_workbook(file, read_only=True, data_only=True)) as book:
                     return {
-                        sheet.title: [
-                            *_rows(
-                                sheet.iter_rows(1, _MOST_ROWS, 1, MOST_COLUMNS, values_only=True)
-                            )
-                        ]
+                        sheet.title: [*_rows(sheet.iter_rows(1, _MOST_ROWS, 1, MOST_COLUMNS))]
                         for sheet in book.worksheets
                         if sheet.sheet_state == "visible"
                     }
@@ -46,18 +44,32 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
                 raise HeldError(say("it is damaged, or is not an .xlsx workbook")) from error
 
 
-def _rows(values: Iterable[tuple[object, ...]]) -> Iterator[Row]:
-    for line, row in enumerate(values, start=1):
-        if row.count(None) < len(row):
-            cells = [_as_text(value) for value in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            yield from [Row(line, cells)] if cells else []
+def _rows(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
+    blank = None  # openpyxl gives one object for all the rows that are missing
+    for line, row in enumerate(rows, start=1):
+        if row is blank:
+            continue
+        cells = [_as_shown(cell.value, cell.number_format) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(line, cells)
+        else:
+            blank = row
 
 
-def _as_text(value: object) -> str:
+def _as_shown(value: object, number_format: str | None) -> str:
+    """
+    >>> _as_shown(3.1, "0.00"), _as_shown(datetime.fromisoformat("1920-03-01"), "mmm-yy")
+    ('3.10', '1920-03')
+    """
+    if value is None:
+        return ""
+    shown = re.sub(r'\[.*?\]|".*?"', "", number_format or "").lower()
     if isinstance(value, datetime) and value.time() == time():
-        value = value.date()
+        return value.date().isoformat()[: 10 if "d" in shown else 7 if "m" in shown else 4]
+    if isinstance(value, float | int) and (decimals := re.fullmatch(r"[#,0]+\.(0{1,9})", shown)):
+        return f"{value:.{len(decimals[1])}f}"
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else str(value).replace("_x000D_", "").strip()
+    return str(value).replace("_x000D_", "").strip()

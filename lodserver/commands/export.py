@@ -31,8 +31,12 @@ def export(folder: DataFolder, console: Console, what: str, output: str) -> int:
     register = folder.register()
     places = _named(register, what)
     if len(places) != 1:
-        count = "several places are" if places else "nothing is"
-        console.say(f"Error: Here {count} called {what}. Give a shelfmark, a slug, an IRI or all.")
+        slugs = ", ".join(sorted(slug_of(place) for place in places if place)[:10])
+        console.say(
+            f"Error: Several places are called {what}. Give one of {slugs}."
+            if places
+            else f"Error: Here nothing is called {what}. Give a shelfmark, a slug, an IRI or all."
+        )
         return 1
     copies, failed = [], 0
     for photo in sorted(_photos(register, places[0]), key=str):

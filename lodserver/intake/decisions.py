@@ -1,7 +1,7 @@
 """What an editor may do with a file in the queue. What takes time becomes a job."""
 
 import re
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import groupby
 from urllib.parse import urlsplit
@@ -13,14 +13,16 @@ from ingest.errors import HeldError
 from ingest.formats.sidecar import is_sidecar, read_sidecar
 from ingest.inbox import UNPACKED, tidy
 from ingest.meeting import key_of
+from ingest.memory import Memory
 from ingest.naming import Naming, Placing
 from ingest.page_text import plain
 from ingest.photos import Photos
+from ingest.places import FOLDERS
 from ingest.review import Entry, Ruling
 from ingest.shelfmarks import Parts, place_of_parts, read_name
 from ingest.sources import stem_of, unreadable
 from ingest.survey import is_named_as_a_scan
-from lodserver.folder import DataFolder
+from lodserver.folder import SOURCES, DataFolder
 from lodserver.intake.jobs import State
 from lodserver.intake.uploads import Upload
 from ontology.messages import say
@@ -76,7 +78,7 @@ class Case:
 
     @property
     def photo(self) -> NamedNode | None:
-        """The duplicate that went in, or the photo that has this file's name."""
+        """The duplicate that went in, or the photo or text that has this file's name."""
         if self.entry.photo:
             return NamedNode(self._register.iris.base + self.entry.photo)
         with suppress(HeldError):
@@ -100,7 +102,13 @@ class Case:
                 say("a name has 1 to %(limit)s letters, and no slash", limit=_LONGEST_NAME)
             )
         has_extension = name.lower().endswith(self.entry.source.path.suffix.lower() or "/")
-        return self._rule(Ruling(name=stem_of(name) if has_extension else name))
+        ruling = Ruling(name=stem_of(name) if has_extension else name)
+        is_by_folders = self._naming.as_ruled(self.entry.source, ruling).place.key.startswith(
+            FOLDERS
+        )
+        if is_by_folders and self.entry.fault == "name" and read_name(self.entry.source.stem):
+            raise HeldError(say("the new name is no shelfmark. Check how it begins"))
+        return self._rule(ruling)
 
     def split(self, parts: Parts) -> int:
         return self._rule(Ruling(parts=tuple(plain(each)[:_LONGEST_NAME] for each in parts)))
@@ -123,11 +131,27 @@ class Case:
     def discard(self) -> None:
         """Only a copy in the inbox is deleted. A duplicate is taken out of the archive."""
         if self.entry.photo and self.photo:
-            Photos(self._register).remove_file(self.photo, self.author)
+            self._take_out(self.photo)
         self.folder.review.discard(self.entry)
         Upload.tidy_all(self.folder)
         if not self.folder.is_ingesting:  # or else that ingest does it, when it ends
             tidy(self.folder.path / UNPACKED, self.folder.review.paths())
+
+    def discard_earlier(self) -> None:
+        """Of two that have the same bytes."""
+        register = self._register
+        checksum = register.text_of(self.photo, MS.blake3) or ""
+        if earlier := Photos(register).with_bytes(checksum, but=self.photo):
+            with closing(Memory(self.folder.path / SOURCES)) as memory:
+                for path, _ in memory.sightings(checksum):
+                    is_its_file = path.name == register.text_of(earlier, MS.fileName)
+                    if is_its_file and path != self.entry.source.path:
+                        self.folder.review.pass_over(path)
+            self._take_out(earlier)
+        self.folder.review.dismiss(self.entry)
+
+    def _take_out(self, photo: NamedNode) -> None:
+        Photos(self._register).remove_pages("".join(self._register.keys_of(photo)), 0, self.author)
 
     @property
     def _naming(self) -> Naming:

@@ -23,7 +23,8 @@ from lodserver.intake.jobs import State
 
 _UNFINISHED = re.compile(r"(?i)(\.(part|partial|filepart|crdownload|download|tmp|!sync)|~)$")
 _AFTER_THE_PAGE = re.compile(r"(?i)([._-](alto|page)(xml)?|\.[a-z]\w{1,6})*$")
-_LONGER_IF_OPEN = 12
+_LONGER_IF_UNFINISHED = 12
+_BLANK = bytes(64 * 1024)
 
 
 class DropFolder:
@@ -74,7 +75,9 @@ class DropFolder:
 
     def _has_settled(self, path: Path, now: float) -> bool:
         waited = (now - self._still[path][1]) / self._settle
-        return waited >= _LONGER_IF_OPEN or (waited >= 1 and not _is_being_written(path))
+        return waited >= _LONGER_IF_UNFINISHED or (
+            waited >= 1 and not _is_being_written(path) and not _ends_blank(path)
+        )
 
     def _submit(self, ready: dict[Path, str], beside: dict[Path, str]) -> None:
         ledger = self._folder.ledger
@@ -119,6 +122,16 @@ def _by_page(paths: Collection[Path]) -> Iterable[list[Path]]:
         name = _AFTER_THE_PAGE.sub("", path.name.casefold(), 1)
         pages[folder if is_a_level else folder.parent, name].append(path)
     return pages.values()
+
+
+def _ends_blank(path: Path) -> bool:
+    """Windows gives a copy its whole size at once, and then fills it in."""
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size > len(_BLANK):
+            with path.open("rb") as file:
+                file.seek(-len(_BLANK), os.SEEK_END)
+                return file.read() == _BLANK
+    return False
 
 
 def _is_being_written(path: Path) -> bool:

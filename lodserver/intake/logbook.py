@@ -25,9 +25,9 @@ class Logbook(Report):
         super().warn(path, warning)
         self._note("warning", path, warning)
 
-    def pass_over(self, path: Path) -> None:
-        super().pass_over(path)
-        self._note("passed", path, "")
+    def pass_over(self, path: Path, why: str) -> None:
+        super().pass_over(path, why)
+        self._note("passed", path, why)
 
     def enter(self, path: Path, place: NamedNode | None = None) -> None:
         self._note("in", path, (place and self._iris.path(place)) or "")

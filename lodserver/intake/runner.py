@@ -145,7 +145,8 @@ class Runner:
         if job.origin == "drop":
             return dropped_sources(request, ingest)
         if job.origin == "upload":
-            return Upload(self._folder, job.id).sources(request["collection"], report)
+            mended = self._folder.review.entry(request["mends"])
+            return Upload(self._folder, job.id).sources(request["collection"], mended, report)
         sources = []
         for entry in self._folder.review.being_mended_by(job.id):
             report.aliases[entry.source.path] = entry.shown

@@ -30,9 +30,9 @@ _PLACING = ("rename", "split", "attach")
 DECISIONS = {
     "name": (*_PLACING, "retry", "discard"),
     "taken": ("replace", *_PLACING, "discard"),
-    "waiting": ("rename", "retry", "discard"),
+    "waiting": ("rename", "replace", "retry", "discard"),
     "file": ("retry", "discard"),
-    DUPLICATE: ("keep", "discard"),
+    DUPLICATE: ("keep", "discard", "discard-earlier"),
 }
 
 
@@ -94,6 +94,8 @@ def _carried_out(case: Case, decision: str) -> int | None:
             return try_again(case.folder, case.author, [case.entry], decision == "replace")
         case "keep":
             case.folder.review.dismiss(case.entry)
+        case "discard-earlier":
+            case.discard_earlier()
         case _:
             case.discard()
     return None

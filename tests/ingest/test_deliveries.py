@@ -77,10 +77,23 @@ def test_plain_text_beside_an_image_is_its_transcription(folder, scans, ingest, 
         "came later",
     ]
     write(scans / "p3.xml", alto("with a zone"))
-    ingest()
+    write(scans / "p1.TXT", "")
+    assert held(ingest()) == {"p1.TXT": "it is now empty, so the lines that it gave were kept"}
     assert [line.text for line in folder.archive().lines(NamedNode(f"{BASE}id/scans_p3"))] == [
         "with a zone"
     ]
+
+
+def test_plain_text_makes_no_page_and_overwrites_no_other_pages_text(scans, ingest, select):
+    write(scans / "doc.tif", by_tifffile(noise(60).numpy(), noise(61).numpy()))
+    write(scans / "doc.txt", "Date\tCote\nlundi\fdeux\ftrois")
+    write(scans / "cut.jpg", noise(60).jpegsave_buffer()[:-200])
+    write(scans / "cut.txt", "waits")
+    assert held(ingest())["cut.txt"] == "its image, cut.jpg, is held"
+    assert [text for mark, text in select(LINES) if "(2)" in mark] == ["deux", "trois"]
+    assert "quite unlike" in held(ingest(write(scans / "doc.txt", "Un autre jour")))["doc.txt"]
+    ingest(write(scans / "doc.txt", "Date Cote\nLundi"))
+    assert select(LINES) == [("scans / doc", "Date Cote"), ("scans / doc", "Lundi")]
 
 
 def test_a_text_that_is_named_before_its_image_waits_for_it(folder, scans, ingest, select):
@@ -132,12 +145,12 @@ def test_a_zip_is_a_folder_and_leaves_only_its_held_files(folder, tmp_path, inge
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp850"])
 def test_names_in_a_zip_that_does_not_say_its_encoding(tmp_path, ingest, select, encoding):
-    name = "Été à Noël.png".encode(encoding)
+    name = "scans/Été à Noël.png".encode(encoding)
     archive = zipped({"x" * len(name): quadrants().pngsave_buffer()}).replace(
         b"x" * len(name), name
     )
     ingest(write(tmp_path / "a.zip", archive))
-    assert select(SURFACES) == ["a / Été à Noël"]
+    assert select(SURFACES) == ["a / scans / Été à Noël"]
 
 
 def test_no_path_in_a_zip_leaves_its_folder(folder, tmp_path, ingest):

@@ -59,6 +59,11 @@ def test_a_faulty_table_names_its_fault(tmp_path, content, cause):
         facts_in(tmp_path, content)
 
 
+def test_a_shifted_row_is_left_out_and_named(tmp_path):
+    table = read_descriptions(write(tmp_path / "a.csv", f"{TABLE}Ms 8,To John, Mary,1902"))
+    assert (len(table.rows), table.warnings[0][:20]) == (1, "row 3 has more cells")
+
+
 @pytest.mark.parametrize(
     ("written", "days"),
     [
@@ -86,6 +91,7 @@ def test_a_faulty_table_names_its_fault(tmp_path, content, cause):
             for each in ("[1891?]", "01/02/1891", "27 mai - 9 déc. 1891")
         ),
         ("01.02.1891", ("1891-02-01",) * 2),
+        ("1901-02", ("1901-01-01", "1902-12-31")),
         ("1890s", ("1890-01-01", "1899-12-31")),
         ("1892-02", ("1892-02-01", "1892-02-29")),
         *((each, None) for each in ("s.d.", "1204 AH", "après 1891", "31/02/1891", "0000", "")),

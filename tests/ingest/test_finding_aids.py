@@ -111,7 +111,7 @@ def test_a_revised_aid_renames_moves_and_drops_units_but_loses_no_scan(
         "  Series",
         "    First",
         "      p1",
-        "  Two",
+        "  A/2",
         "    p1",
     ]
     assert (select('SELECT ?s { ?s ms:shelfmark "A/1" }'), len(select(SURFACES))) == (iris, 2)
@@ -119,10 +119,11 @@ def test_a_revised_aid_renames_moves_and_drops_units_but_loses_no_scan(
 
 def test_a_revised_aid_takes_back_what_it_said_and_not_what_others_did(scans, ingest, select):
     write(scans / "aid.xml", ead("A", "Fonds", more="<scopecontent>Withdrawn</scopecontent>"))
-    write(scans / "list.csv", "Cote,Sujet\nA,Kept")
+    write(scans / "list.csv", "Cote,Sujet,Titre\nA,Kept,Better")
     ingest()
     ingest(write(scans / "aid.xml", ead("A", "Fonds")))
     assert select("SELECT ?text { ?s dc:subject|dcterms:description ?text }") == ["Kept"]
+    assert select("SELECT ?title { ?s dcterms:title ?title }") == ["Better"]
 
 
 def test_ead3_with_numbered_components_containers_and_structured_dates(tmp_path):
@@ -157,7 +158,7 @@ def test_ead3_with_numbered_components_containers_and_structured_dates(tmp_path)
     assert [text for term in terms for text in said(aid.top, term)] == [
         *("The 1st papers", "Ibn Sīnā", "May 1945-1991", "1945-05-01", "Old 7", "One.\nTwo.")
     ]
-    assert aid.warnings == ["what is marked for an internal audience was left out"]
+    assert "internal audience was left out" in aid.warnings[0]
 
 
 def test_a_file_that_names_a_dtd_and_entities_is_read_and_they_are_not(tmp_path):

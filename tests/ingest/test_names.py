@@ -20,6 +20,7 @@ from store.change import Audience, graph_of_user
 from tests.ingesting import PHOTOS, SURFACES, held, sidecar, warned
 from tests.running import lodserver
 from tests.samples import BASE, NOTE, alto, change, scan, write
+from tests.scans import by_tifffile, noise
 
 ORIENTAL = """
 [schemes.oriental]
@@ -56,12 +57,11 @@ def test_a_sidecar_overrides_the_name(scans, ingest, select):
 def test_a_wrong_sidecar_keeps_its_image_out(scans, ingest):
     write(scan(scans / "cut.jpg").with_suffix(".xml"), sidecar()[:-3])
     write(scan(scans / "leafless.jpg").with_suffix(".xml"), sidecar(leaf=""))
-    write(scans / "alone.xml", sidecar())
-    report = ingest()
-    assert held(report).keys() == {"cut.jpg", "leafless.jpg"}
+    report = ingest(scans, write(scans / "alone.xml", sidecar()))
+    assert held(report).keys() == {"cut.jpg", "leafless.jpg", "alone.xml"}
     assert "cut.xml is wrong: it is not well-formed" in held(report)["cut.jpg"]
     assert "needs a section and a leaf" in held(report)["leafless.jpg"]
-    assert "its image is not beside it" in warned(report)
+    assert "It goes in when one does" in held(report)["alone.xml"]
 
 
 @pytest.mark.parametrize(
@@ -204,6 +204,19 @@ def test_a_replaced_photo_keeps_its_iri_and_every_zone_keeps_its_place(
     scan(scans / "p1.jpg", 400, 700)
     assert "Check the zones" in warned(ingest(replace=True))
     assert select(SIZES.format("Surface")) == [("200", "350")]
+
+
+def test_a_shorter_replacement_takes_pages_out_and_the_old_file_does_not_return(
+    scans, ingest, select
+):
+    old = by_tifffile(*(noise(side).numpy() for side in (60, 61, 62)))
+    write(scans / "doc.tif", old)
+    ingest()
+    write(scans / "doc.tif", by_tifffile(*(noise(side).numpy() for side in (70, 71))))
+    assert "fewer pages" in warned(ingest(replace=True))
+    write(scans / "doc.tif", old)
+    assert (held(report := ingest()), report.ignored) == ({}, 1)
+    assert sorted(select(SIZES.format("Surface"))) == [("70", "70"), ("71", "71")]
 
 
 def test_a_page_takes_a_new_frame_only_if_nobody_has_a_private_zone_on_it(folder, scans, ingest):

@@ -52,8 +52,9 @@ def test_an_image_waits_for_a_file_of_its_page_that_is_still_coming(scans, look)
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells that a file is open")
 def test_a_copy_that_stalls_is_given_longer(scans, look):
+    write(scans / "half filled.tif", b"II*" + bytes(100_000))
     with (scans / "stalled.tif").open("wb"):
-        assert (look(0), look(59), look(60)) == ([], [], ["stalled.tif"])
+        assert (look(0), look(59), look(60)) == ([], [], ["half filled.tif", "stalled.tif"])
 
 
 def test_a_share_that_goes_away_is_reported_and_taken_up_again(folder, scans, look):

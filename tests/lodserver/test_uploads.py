@@ -72,6 +72,34 @@ def test_files_folders_and_zips_go_where_their_names_say(editor, image):
     assert not (editor.data / "inbox" / "uploaded" / job["id"].rpartition("/")[2]).exists()
 
 
+def test_an_upload_joins_a_collection_and_the_files_that_waited_for_it(editor, image):
+    uploaded(editor, {"ms_fr_60_10_f001.jpg": image(1)})
+    uploaded(
+        editor,
+        {"c.xml": sidecar(box="60", leaf="f9"), "x/d.txt": "waited"},
+        collection="ms fr 60 10",
+    )
+    uploaded(editor, {"c.jpg": image(2), "x/d.jpg": image(3)}, collection="Ms. fr. 60/10")
+    below = """SELECT ?m { ?s a ms:Surface ; dcterms:isPartOf+ <id/ms_fr_60_10> ; ms:shelfmark ?m }
+        ORDER BY ?m"""
+    assert editor.column(below) == [
+        "Ms. fr. 60/10 / x / d",
+        "Ms. fr. 60/10, f. 1",
+        "Ms. fr. 60/10, f. 9",
+    ]
+    assert editor.column('SELECT ?l { ?l ms:text "waited" }') != []
+
+
+def test_of_two_that_are_the_same_the_earlier_can_be_taken_out(editor, image):
+    uploaded(editor, {"New folder/p7.jpg": image(7)})
+    uploaded(editor, {"Box 9/p7.jpg": image(7)})
+    decide(editor, "Box 9/p7.jpg", "discard-earlier")
+    assert [editor.get(f"id/{slug}").status_code for slug in ("new_folder", "box_9_p7")] == [
+        410,
+        200,
+    ]
+
+
 def test_a_file_that_is_too_large_or_cut_off_is_not_kept(editor, image):
     job = editor.request("POST", "ingest/jobs", JSON).json()["id"]
     heavy = editor.request("PUT", f"{job}/files?name=heavy.tif", data=bytes(2**20 + 1))
@@ -109,6 +137,7 @@ def test_each_way_of_mending_a_name(editor, image):
     for decision, fields, cause in (
         ("rename", {"name": "ms_fr_1_f001_y"}, "ambiguous"),
         ("rename", {"name": "ms_fr_01_f1"}, "has an image already"),
+        ("rename", {"name": "msfr_1_f002"}, "no shelfmark"),
         ("split", {"section": "ms_fr"}, "needs a section and a leaf"),
         ("attach", {"page": "Ms. fr. 1", "view": "detail"}, "no page has"),
     ):
@@ -156,14 +185,17 @@ def test_new_bytes_replace_on_request_and_a_duplicate_is_kept_or_taken_out(edito
 def test_a_damaged_file_keeps_its_sidecar_and_gives_way_to_a_good_copy(editor, image):
     uploaded(
         editor,
-        {"a.jpg": image(1)[:-200], "a.xml": sidecar(box="77"), "b.heic": "x"},
+        {"a.jpg": image(1)[:-200], "a.xml": sidecar(box="77"), "b.heic": "x", "b.txt": "kept"},
         collection="Bad",
     )
     assert editor.get(f"{queue(editor)['b.heic']['id']}/preview.jpg").status_code == 204
     assert [path.name for path in (editor.data / "inbox").rglob("a.*")].count("a.xml") == 1
     uploaded(editor, {"a.jpg": image(1), "a.xml": sidecar(box="77")}, collection="Bad")
     mended = queue(editor)["b.heic"]["id"].rpartition("/")[2]
-    uploaded(editor, {"b.jpg": image(2)}, collection="Bad", mends=mended)
+    uploaded(editor, {"rescan.jpg": image(2)}, mends=mended)
+    assert editor.column(
+        'SELECT ?n { ?l ms:text "kept" ; ms:onSurface/^ms:depicts/ms:fileName ?n }'
+    ) == ["rescan.jpg"]
     assert (queue(editor).keys() & {"a.jpg", "b.heic"}, len(photos_of(editor, "Ms. fr. 77"))) == (
         set(),
         1,
