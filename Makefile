@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WEB := lodserver/web
+PACKAGES := ontology shapes tiles store queries ingest lodserver
 CLIENTS := tests/clients
 FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
 BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
@@ -20,8 +21,10 @@ endif
 
 install: .venv/installed
 
+# The tests start hundreds of processes, which may not be allowed to keep what they compile.
 test: .venv/installed-tools $(CLIENTS)/node_modules
 	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m compileall -q -x node_modules $(PACKAGES)
 	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
 
 lint: .venv/installed-tools

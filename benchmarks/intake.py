@@ -22,7 +22,7 @@ from benchmarks.processes import LODSERVER, free_port, listening
 from lodserver.demo import write_scans
 
 MASTERS, LINES, ROUNDS_AT_REST = 60, 40, 200
-PAGES = {"A page": "id/ms_fr_09901_1", "A search": "search?q=langue", "Home": ""}
+PAGES = {"A collection": "id/ms_fr_09901_1", "A search": "search?q=langue", "Home": ""}
 
 
 def timings(site: str, goes_on: Callable[[int], bool]) -> dict[str, list[float]]:
