@@ -66,6 +66,7 @@ def minding_the_disk() -> Iterator[None]:
         yield
     except (OSError, sqlite3.OperationalError) as error:
         is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        is_full |= getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE"
         if is_full or any(words in str(error) for words in ("disk is full", "No space left")):
             raise DiskFullError(
                 say("The disk of the data folder is full. Nothing is lost.")

@@ -34,7 +34,10 @@ class DropFolder:
         self.pause = min(self._settle / 2, 2)
         self._still: dict[Path, tuple[str, float]] = {}
         """Of each new file: its stamp, and since when it has had that."""
-        folder.jobs.drop_folders[self._path] = ""
+        self.report("")
+
+    def report(self, trouble: str) -> None:
+        self._folder.jobs.drop_folders[self._path] = trouble
 
     def look(self, now: float) -> None:
         """Makes a job of the new files that have stood still, with the rest of their pages."""
@@ -65,7 +68,7 @@ class DropFolder:
                 if not _UNFINISHED.search(path.name):
                     stamps[path] = stamp_of(path)
         faults = (f"{path}: {cause}" for path, cause in report.held.items())
-        self._folder.jobs.drop_folders[self._path] = next(faults, "")
+        self.report(next(faults, ""))
         return stamps
 
     def _has_a_job(self) -> bool:

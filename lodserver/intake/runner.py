@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ingest.errors import DiskFullError, StoppedError
 from ingest.options import MB, minding_the_disk
@@ -23,7 +23,7 @@ from ontology.messages import say
 
 _MOST_STARTS = 5
 _SECONDS_BETWEEN_LOOKS = 2
-_SECONDS_WITHOUT_ROOM = 600
+_LONGEST_PAUSE = 600
 _SHARE_SPENT_LOOKING = 0.1
 
 _log = logging.getLogger(__name__)
@@ -64,36 +64,48 @@ def _watch(drop_folder: DropFolder, ending: threading.Event) -> None:
     while not ending.wait(pause):
         started = time.monotonic()
         try:
-            drop_folder.look(started)
+            with minding_the_disk():
+                drop_folder.look(started)
+        except DiskFullError as error:  # the files are taken at a later look
+            drop_folder.report(str(error))
         except Exception:
             if not ending.is_set():
                 _log.exception("The drop folder could not be looked at.")
         pause = max(drop_folder.pause, (time.monotonic() - started) / _SHARE_SPENT_LOOKING)
 
 
+class _Lack(NamedTuple):
+    """Of room, for one job."""
+
+    free: int
+    since: float
+    pause: float
+
+
 class Runner:
     def __init__(self, folder: DataFolder, ending: threading.Event) -> None:
         self._folder, self._jobs = folder, folder.jobs
         self._ending = ending
-        self._lacked: dict[int, tuple[int, float]] = {}
-        """For each job without room: the bytes that were free, and when."""
+        self._lacked: dict[int, _Lack] = {}
 
     def run(self) -> None:
         while not self._ending.is_set():
             self._jobs.has_work.clear()
             try:
                 if job := next(filter(self._is_due, self._jobs.unfinished()), None):
-                    self._do(job)
+                    with minding_the_disk():
+                        self._do(job)
                     continue
-            except Exception:  # not even the list of jobs could be written
-                _log.exception("An ingest job could not be recorded, and will be tried again.")
+            except Exception as error:  # not even the list of jobs could be written
+                is_a_surprise = not isinstance(error, DiskFullError)
+                _log.error("An ingest job will be tried again: %s", error, exc_info=is_a_surprise)
                 self._ending.wait(_SECONDS_BETWEEN_LOOKS)
             self._jobs.has_work.wait(_SECONDS_BETWEEN_LOOKS)
 
     def _is_due(self, job: Job) -> bool:
         if job.state == State.NO_ROOM and job.id in self._lacked:
-            free, then = self._lacked[job.id]
-            return self._free() > free + MB or time.monotonic() > then + _SECONDS_WITHOUT_ROOM
+            lack = self._lacked[job.id]
+            return self._free() > lack.free + MB or time.monotonic() > lack.since + lack.pause
         return job.origin != "command" and job.state != State.RECEIVING
 
     def _free(self) -> int:
@@ -105,7 +117,13 @@ class Runner:
             return
         state, trouble = self._outcome(job)
         if state == State.NO_ROOM:
-            self._lacked[job.id] = self._free(), time.monotonic()
+            # Oxigraph takes some seconds to notice that there is room again.
+            before = (
+                self._lacked[job.id].pause if job.id in self._lacked else _SECONDS_BETWEEN_LOOKS
+            )
+            self._lacked[job.id] = _Lack(
+                self._free(), time.monotonic(), min(2 * before, _LONGEST_PAUSE)
+            )
         was_stopped = not self._jobs.move(job.id, (State.RUNNING,), state, trouble)
         if state == State.DONE or was_stopped:
             _clear_away(self._folder, job.id)

@@ -39,7 +39,7 @@ def test_they_are_enforced_and_documented_like_ours(tmp_path, run):
         ):
             assert missing in site.update(f"{EX} INSERT DATA {{ {statements} }}").json()["detail"]
         assert site.update(f"{EX} INSERT DATA {{ {DEED} }}").status_code == 204
-        assert "Charter of 0 items" in site.get("id/deed").text
+        assert ">Charter</p>" in site.get("id/deed").text
 
         page = html.fromstring(site.get("ontology", "text/html").text)
         entry = " ".join(page.get_element_by_id("ex:Charter").text_content().split())

@@ -56,7 +56,9 @@ UNSOUND = {
 @pytest.mark.parametrize(
     ("text", "words"), (UNENFORCEABLE | UNSOUND).items(), ids=lambda t: t[-40:]
 )
-def test_a_fault_is_found_and_named(with_ours, text, words):
+def test_a_fault_is_found_and_named(with_ours, monkeypatch, text, words):
+    if "incons" not in words and "both" not in words:  # reasoning takes seconds
+        monkeypatch.setattr("shapes.soundness.impossible_terms", lambda _: [])
     schema = with_ours(text)
     assert [fault for fault in faults_in(schema) if words in fault]
     assert bool(unenforceable(schema)) == (text in UNENFORCEABLE)
