@@ -35,6 +35,7 @@ _FORBIDDEN = re.compile(
 )
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _ROOT = re.compile(rb"[^\w<]*+(?:<[?!][^<]*+)*+<(?:\w+:)?(\w+)")
+_BAD_ID = re.compile(r"xml:id |ID .* already defined")
 _FURTHEST = 1e8
 
 
@@ -54,9 +55,8 @@ def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
         raise HeldError(say("the file is empty"))
     if declaration := _DECLARATION.match(text):
         text = text[declaration.end() :]
-    parser = etree.XMLParser(resolve_entities="internal", remove_comments=True, remove_pis=True)
     try:
-        return etree.fromstring(self_contained(text, warnings).encode(), parser)
+        return _tree(self_contained(text, warnings))
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:
             cause = say("its elements are nested more than %(limit)s deep", limit=DEEPEST_XML)
@@ -65,6 +65,17 @@ def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
         else:
             cause = say("it is not well-formed XML: %(detail)s", detail=error.msg)
         raise HeldError(cause) from error
+
+
+def _tree(text: str) -> Element:
+    parser = etree.XMLParser(resolve_entities="internal", remove_comments=True, remove_pis=True)
+    try:
+        return etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError as error:
+        if not _BAD_ID.match(error.msg):
+            raise
+    # Under another name they are not checked. With collect_ids=False, libxml2 would load the DTD.
+    return etree.fromstring(re.sub(r"(?<=\s)xml:id(?=\s*=)", "xml-id", text).encode(), parser)
 
 
 def root_name(start: bytes) -> str:

@@ -72,6 +72,16 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
         read(content)
 
 
+def test_odd_and_repeated_ids_are_no_reason_to_refuse_a_file(read):
+    page = read(page_xml("a", "b").replace("<TextLine", '<TextLine xml:id="1:x"'))
+    assert texts(page) == ["a", "b"]
+
+
+def test_a_dtd_is_never_opened(read, tmp_path):
+    dtd = write(tmp_path / "page.dtd", "<!whoever reads this fails")
+    assert texts(read(page_xml("a").replace("?>", f'?><!DOCTYPE PcGts SYSTEM "{dtd}">'))) == ["a"]
+
+
 def test_an_external_entity_is_never_read(read, tmp_path):
     secret = write(tmp_path / "secret", "hidden")
     doctype = f'?><!DOCTYPE x [<!ENTITY e SYSTEM "{secret.as_uri()}">]>'
