@@ -10,6 +10,7 @@ so let every sh:class check pass, dangling links included.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Any, TypeVar
 
@@ -49,7 +50,13 @@ def axioms_in(ontology: Iterable[Triple]) -> list[Triple]:
 
 
 def derive_entailments(ontology: Iterable[Triple]) -> Entailments:
-    axioms = axioms_in(ontology)
+    return _derived(frozenset(axioms_in(ontology)))
+
+
+@lru_cache(maxsize=4)
+def _derived(distinct: frozenset[Triple]) -> Entailments:
+    """A process may open a folder again and again, and owlrl takes a third of its start."""
+    axioms = sorted(distinct, key=str)
     properties = _terms_in(axioms, _PROPERTY_AXIOMS | {OWL.onProperty})
     values = {axiom.object for axiom in axioms if axiom.predicate == OWL.hasValue}
     facts: list[Fact] = [(RDF.type, kind) for kind in _terms_in(axioms, _CLASS_AXIOMS)]

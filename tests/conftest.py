@@ -1,4 +1,5 @@
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 from hypothesis import settings
@@ -33,6 +34,9 @@ def scans(tmp_path):
 
 @pytest.fixture
 def ingest(folder, scans):
+    """One worker is quicker to start. The tests of commands and servers use several."""
+    folder.settings = replace(folder.settings, ingest_workers=1)
+
     def run(*paths, **options):
         report = Report()
         folder.ingest(paths or [scans], report, folder.ingest_options(**options))
