@@ -171,6 +171,18 @@ def test_no_path_in_a_zip_leaves_its_folder(folder, tmp_path, ingest):
     ] * 4
 
 
+def test_a_mets_file_brings_in_nothing_from_outside_its_folder(tmp_path, scans, ingest, select):
+    outside = scan(tmp_path / "outside.jpg")
+    links = ("../outside.jpg", outside, outside.as_uri(), scan(scans / "inside.jpg").name)
+    files = "".join(f'<file><FLocat LOCTYPE="URL" xlink:href="{each}"/></file>' for each in links)
+    spaces = 'xmlns="http://www.loc.gov/METS/" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    write(
+        scans / "mets.xml", f"<mets {spaces}><fileSec><fileGrp>{files}</fileGrp></fileSec></mets>"
+    )
+    ingest()
+    assert [name for _, name, _ in select(PHOTOS)] == ["inside.jpg"]
+
+
 def test_a_faulty_zip_is_held_with_its_cause(scans, ingest, select):
     members = {"p1.png": quadrants().pngsave_buffer(), "p2.png": b"spoil me" * 9}
     whole = zipped(members, zipfile.ZIP_STORED)

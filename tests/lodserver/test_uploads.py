@@ -217,6 +217,23 @@ def test_what_a_command_holds_is_in_the_queue_and_decisions_outlast_it(editor, s
     assert (queue(editor).keys() & paths, Path(paths[1]).exists()) == (set(), True)
 
 
+def test_a_stopped_upload_brings_nothing_in_and_leaves_nothing(editor, image):
+    job = editor.request("POST", "ingest/jobs", JSON).json()["id"]
+    assert editor.send("PUT", f"{job}/files?name=Stopped/unwanted.jpg", image(1), "image/jpeg").ok
+    for action in ("stop", "start"):
+        answer = editor.request("POST", job, JSON, data={"action": action})
+        assert answer.json()["state"] == "stopped"
+    assert ([*editor.data.rglob("unwanted.jpg")], photos_of(editor, "Stopped")) == ([], [])
+
+
+def test_files_that_were_mended_on_the_disk_are_all_tried_again(editor, tmp_path, image):
+    path = write(tmp_path / "Retried" / "p1.jpg", image(1)[:-200])
+    assert lodserver("ingest", path.parent, "--data", editor.data).returncode == 1
+    write(path, image(1))
+    assert reaching(editor, editor.request("POST", "ingest/review", JSON))["state"] == "done"
+    assert (str(path) in queue(editor), len(photos_of(editor, "Retried"))) == (False, 1)
+
+
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
 def test_a_job_goes_on_after_a_restart_even_in_a_moved_folder(tmp_path, image, how):
     (token,) = tokens_for(tmp_path / "data", editor="editor")
