@@ -13,7 +13,9 @@ from tqdm import tqdm
 
 import lodserver
 from ingest import statements
+from ingest.page_text import Line
 from ingest.statements import about
+from ingest.stored_lines import wording
 from lodserver.folder import DataFolder
 from ontology.iris import Iris
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, XSD
@@ -128,7 +130,7 @@ class _Maker:
         for position in range(1, _LINES_ON_A_PAGE + 1):
             line = self._iris.annotation(f"{slug}-{position}")
             is_arabic = self._chance.random() < _SHARE_IN_ARABIC
-            yield from statements.words(line, "رسالة في الخط" if is_arabic else next(self._lines))
+            yield from wording(line, Line("رسالة في الخط" if is_arabic else next(self._lines), ()))
             yield from about(line, {MS.inLayer: layer, MS.position: position})
             yield from self._anchored(line, page, position)
 

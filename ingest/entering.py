@@ -5,33 +5,39 @@ from itertools import count
 
 from pyoxigraph import NamedNode
 
+from ingest.describing.entries import Entries
+from ingest.describing.restating import Restating
 from ingest.formats.texts import is_plain_text
 from ingest.jobs import Job, Prepared
 from ingest.layers import Layers, for_pages
+from ingest.linked import Linked
 from ingest.memory import Memory
 from ingest.photos import Photos
 from ingest.places import Place
 from ingest.plan import Page
+from ingest.provenance import as_named
 from ingest.register import AUTHOR, Origin, Register, key_of_page
 from ingest.report import Report
 from ingest.review import Review
+from ingest.sources import Source
+from ingest.volume import Volume
+from ontology.making import Making
 from ontology.messages import say
 from ontology.terms import MS
 from tiles.pyramid import Picture
-from tiles.vault import Vault
 
 
 @dataclass
 class Entering:
     register: Register
-    vault: Vault
     memory: Memory
     review: Review
     report: Report
+    layers: Layers
+    linked: Linked
 
     def __post_init__(self) -> None:
         self._photos = Photos(self.register)
-        self._layers = Layers(self.register, self.vault, self.memory, self.report)
 
     def enter(self, page: Page, job: Job, prepared: Prepared) -> None:
         source, before = job.source, self.register.view.position
@@ -62,7 +68,7 @@ class Entering:
         source, texts, key = job.source, prepared.pages, page.key_of(job.source)
         if is_plain_text(source.path):
             if not job.replaces:
-                self._layers.check_is_a_correction(key, texts, is_alone=not page.scans)
+                self.layers.check_is_a_correction(key, texts, is_alone=not page.scans)
             missing = (
                 n for n in count(1) if not self.register.find(page.place.further_page(n).key)
             )
@@ -70,10 +76,33 @@ class Entering:
             texts = for_pages(texts, pages)
             while len(texts) < pages and self.register.find(key_of_page(key, len(texts))):
                 texts.append(replace(texts[0], lines=[]))  # it has fewer pages than it had
+        places = []
         for index, text in enumerate(texts):
             origin = Origin(source.name, key_of_page(key, index), prepared.checksum)
-            self._layers.enter(source, self.surface(page, index), text, origin)
+            named = replace(text, making=self.making(source, text.making))
+            layer = self.layers.enter(source, self.surface(page, index), named, origin)
+            places.append((self.register.link_of(layer, MS.layerOf), layer))
+        if volume := prepared.volume:
+            self._describe(source, volume, places[0][0])
+            self.report.entries += Entries(self.register).enter(
+                source, volume.entries, places, None
+            )
         return len(texts)
+
+    def making(self, source: Source, stated: Making) -> Making:
+        claim = self.linked.claim_on(source)
+        return as_named(stated, source.folders[-1], source.name, claim.role if claim else "")
+
+    def _describe(self, source: Source, volume: Volume, surface: NamedNode | None) -> None:
+        """The header of a TEI file that is a page all by itself."""
+        for warning in volume.warnings:
+            self.report.warn(source.path, warning)
+        if surface and not self._photos.of(surface) and not self.linked.claim_on(source):
+            change = Restating(self.register)
+            change.set(
+                surface, {t: v for t, v in volume.facts.items() if not change.values(surface, t)}
+            )
+            change.write(source.name)
 
     def _enter_scans(self, page: Page, job: Job, prepared: Prepared) -> int:
         source, key, pages = job.source, page.key_of(job.source), len(prepared.pictures)
@@ -81,8 +110,8 @@ class Entering:
             origin = Origin(source.name, key_of_page(key, index), prepared.checksum)
             with self.register.turn():  # so that nobody draws a zone while the frame changes
                 self._enter_scan(page, job, index, picture, origin)
-            if prepared.pages and not page.texts and not page.placing.view:
-                self._layers.enter_from_scan(source, prepared.pages[index], origin)
+            if prepared.pages and not page.has_layout and not page.placing.view:
+                self.layers.enter_from_scan(source, prepared.pages[index], origin)
         if job.replaces and self._photos.remove_pages(key, pages, AUTHOR):
             warning = say("it has fewer pages than the old file, whose last ones were taken out")
             self.report.warn(source.path, warning)

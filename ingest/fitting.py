@@ -1,9 +1,10 @@
 """Carries coordinates from the frame of a text file onto the upright image."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ingest.page_text import PageText
+from ingest.page_text import Line, PageText, Shape
+from ontology.making import TEI
 from ontology.zones import Outline, Point, Size
 
 # For each EXIF orientation: whether x and y swap, and then whether each runs backwards.
@@ -26,6 +27,7 @@ class Fitting:
     frame: tuple[float, float]
     surface: Size
     turn: tuple[bool, bool, bool]
+    counts_upwards: bool = False
 
     @classmethod
     def between(
@@ -50,6 +52,16 @@ class Fitting:
     def outline(self, points: Iterable[Point]) -> Outline | None:
         return Outline.through(map(self._point, points), within=self.surface)
 
+    def detail(self, line: Line) -> Line:
+        """Its words and its baseline."""
+        words = (word._replace(shape=self._within(word.shape)) for word in line.words)
+        return line._replace(words=tuple(words), baseline=self._within(line.baseline))
+
+    def _within(self, shape: Shape) -> Shape:
+        width, height = self.surface
+        moved = map(self._point, shape)
+        return tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in moved)
+
     def overflows(self, points: Iterable[Point]) -> bool:
         width, height = self.surface
         return not all(
@@ -60,6 +72,7 @@ class Fitting:
     def _point(self, point: Point) -> Point:
         swaps, flips_x, flips_y = self.turn
         x, y = point[0] / self.frame[0], point[1] / self.frame[1]
+        y = 1 - y if self.counts_upwards else y
         x, y = (y, x) if swaps else (x, y)
         x, y = 1 - x if flips_x else x, 1 - y if flips_y else y
         # Rounding here keeps a half from tipping either way by the error of the division.
@@ -75,12 +88,13 @@ def size_without_image(page: PageText) -> Size:
     return Size(*(max(round(side * (page.pixels_per_unit or 1)), 1) for side in extent))
 
 
-def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline | None], list[str]]:
-    """The outline of each line, if it has one, and warnings of what had to be adjusted."""
+def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Line], list[str]]:
+    """The lines, each with one outline or none, and warnings of what had to be adjusted."""
     frame = page.size
     if frame is None and page.pixels_per_unit:
         frame = (surface.width / page.pixels_per_unit, surface.height / page.pixels_per_unit)
     fitting = Fitting.between(frame, surface, orientation)
+    fitting = replace(fitting, counts_upwards=page.counts_upwards)
     outlines = [next(filter(None, map(fitting.outline, line.shapes)), None) for line in page.lines]
     outside = sum(fitting.overflows(shape) for line in page.lines for shape in line.shapes[:1])
     flat = sum(
@@ -88,8 +102,9 @@ def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline |
         for line, outline in zip(page.lines, outlines, strict=True)
     )
     warnings = [*page.warnings]
-    has_layout = page.size or any(line.shapes for line in page.lines)
-    if page.size and not page.pixels_per_unit and fitting.rescales:
+    has_shapes = any(line.shapes for line in page.lines)
+    has_layout = page.making.format != TEI and (page.size or has_shapes)
+    if page.size and has_shapes and not page.pixels_per_unit and fitting.rescales:
         warnings.append(
             f"it describes a page of {page.size[0]:g} by {page.size[1]:g}, and the image is "
             f"{surface.width} by {surface.height}; its lines were scaled to the image"
@@ -104,4 +119,5 @@ def fit(page: PageText, surface: Size, orientation: int) -> tuple[list[Outline |
     ):
         if count:
             warnings.append(f"{count} of {len(outlines)} lines {fault}")
-    return outlines, warnings
+    placed = zip(map(fitting.detail, page.lines), outlines, strict=True)
+    return [line._replace(shapes=(o.points,) if o else ()) for line, o in placed], warnings

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ingest.errors import DiskFullError, HeldError, NameTakenError
-from ingest.formats.texts import PLAIN, is_plain_text, read_text
+from ingest.formats.texts import is_plain_text, read_text
 from ingest.options import Limits, minding_the_disk
 from ingest.page_text import PageText
 from ingest.sources import Source, stamp_of, unreadable
+from ingest.volume import Volume
+from ontology.making import PLAIN, UNSTATED
 from ontology.messages import say
 from tiles.errors import DamagedError, LockedError, NoImageError, TooManyPixelsError
 from tiles.pyramid import Picture, Recipe, develop
@@ -28,6 +30,10 @@ class TextFacts(NamedTuple):
     lines: int
     wording: str
     """The same for two files that have the same lines."""
+    kind: str = UNSTATED
+    is_declared: bool = False
+    is_a_volume: bool = False
+    """Whether it says itself what its pages are."""
 
 
 class Job(NamedTuple):
@@ -47,23 +53,45 @@ class Prepared(NamedTuple):
     checksum: str
     pictures: list[Picture]
     pages: list[PageText]
+    volume: Volume | None = None
 
 
 def glance(source: Source) -> TextFacts | HeldError | str:
     """Of XML that is not page text, the name of its root."""
     try:
         with reading(source.path):
-            name, pages = read_text(source.path)
+            name, held = read_text(source.path)
     except HeldError as error:
         # Most .txt files are no transcriptions. One that is will be held when it is read again.
         return TextFacts(PLAIN, None, 1, "") if is_plain_text(source.path) else error
-    if pages is None:
+    if held is None:
         return name
-    if not pages:
+    pages = _pages_of(held)
+    is_a_volume = isinstance(held, Volume) and len(pages) != 1
+    if not pages and not is_a_volume:
         return HeldError(say("it is %(format)s without a Page element", format=name))
     lines = sorted(line.text for page in pages for line in page.lines)
     wording = hashlib.sha256("\n".join(lines).encode()).hexdigest()
-    return TextFacts(name, pages[0].image_name, len(lines), wording)
+    first = next(iter(pages), PageText([], None, None))
+    kind, is_declared = first.making.kind, first.making.is_declared
+    return TextFacts(name, first.image_name, len(lines), wording, kind, is_declared, is_a_volume)
+
+
+def _pages_of(held: list[PageText] | Volume) -> list[PageText]:
+    return [leaf.text for leaf in held.leaves if leaf.text] if isinstance(held, Volume) else held
+
+
+def look_into(job: Job) -> Prepared | HeldError | DiskFullError:
+    """Keeps no copy."""
+    try:
+        with reading(job.source.path):
+            return _prepared("", [], _text_of(job))
+    except HeldError as error:
+        return error
+
+
+def _prepared(checksum: str, pictures: list[Picture], held: list[PageText] | Volume) -> Prepared:
+    return Prepared(checksum, pictures, _pages_of(held), held if isinstance(held, Volume) else None)
 
 
 def prepare(job: Job) -> Prepared | HeldError | DiskFullError:
@@ -81,10 +109,10 @@ def prepare(job: Job) -> Prepared | HeldError | DiskFullError:
                     raise HeldError(say("it changed while it was being read"))
     except (HeldError, DiskFullError) as error:
         return error
-    return Prepared(checksum, pictures, pages)
+    return _prepared(checksum, pictures, pages)
 
 
-def _text_of(job: Job) -> list[PageText]:
+def _text_of(job: Job) -> list[PageText] | Volume:
     path = job.source.path
     if not job.is_scan:
         return read_text(path)[1] or []

@@ -53,3 +53,9 @@ CREATE TABLE IF NOT EXISTS unmatched (
 );
 -- JSON: a fingerprint of each property, as a finding aid last gave it to a unit.
 CREATE TABLE IF NOT EXISTS units (key TEXT PRIMARY KEY, said TEXT NOT NULL);
+-- METS and TEI files as they last were, and the files that they link to, by their keys.
+CREATE TABLE IF NOT EXISTS volumes (key TEXT PRIMARY KEY, checksum TEXT NOT NULL, level TEXT);
+CREATE TABLE IF NOT EXISTS linked (
+    file TEXT PRIMARY KEY, surface TEXT NOT NULL, role TEXT NOT NULL, volume TEXT NOT NULL
+);
+CREATE INDEX IF NOT EXISTS linked_by_volume ON linked (volume);

@@ -1,7 +1,7 @@
 """Where a file belongs: as an editor ruled, else as its sidecar says, else by its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode
 
 from ingest.errors import HeldError, UnplacedError
 from ingest.formats.sidecar import is_sidecar, read_sidecar
+from ingest.linked import Linked
 from ingest.options import Options
 from ingest.patterns import DECLARED
 from ingest.places import FOLDERS, Place, place_by_folders
@@ -33,7 +34,9 @@ class Placing(NamedTuple):
     overruled_by: str = ""
     """A sidecar's name, or "an editor", where the file's own name did not decide."""
     surface: NamedNode | None = None
-    """The page that an editor attached it to."""
+    """The page that an editor attached it to, or that a volume has for it."""
+    linked_by: str = ""
+    """The name of that volume."""
 
     def key_of(self, source: Source) -> str:
         """What a file is known again by. A name that holds a shelfmark needs no folders."""
@@ -47,14 +50,29 @@ class Naming:
     options: Options
     register: Register
     review: Review
-    sidecars: Sequence[Source] = ()
-    """Those on offer. One that was uploaded before its image does not lie beside it."""
+    linked: Linked
 
     def __post_init__(self) -> None:
         self.sidecars_used: set[Path] = set()
-        self._offered = {(each.folders, each.stem.casefold()): each.path for each in self.sidecars}
+        self.rehearsed: dict[str, Placing] = {}
+        """In a trial, by their keys: where the files of volumes would go."""
+        self.offer_sidecars(())
         self._xml_in = cache(_xml_in)
         self._views = {fold(suffix): view for suffix, view in self.options.view_suffixes.items()}
+
+    def offer_sidecars(self, sidecars: Iterable[Source]) -> None:
+        """One that was uploaded before its image does not lie beside it."""
+        self._offered = {(each.folders, each.stem.casefold()): each.path for each in sidecars}
+
+    def as_linked(self, source: Source, is_scan: bool) -> Placing | None:
+        """A file that a METS or TEI file has named."""
+        if claim := self.linked.claim_on(source):
+            place = place_by_folders(source.folders, source.stem)
+            with suppress(HeldError):
+                place = self.by_name(source, source.stem).place
+            name = claim.volume.rpartition("/")[2]
+            return Placing(place, claim.role * is_scan, "", claim.surface, name)
+        return self.rehearsed.get(source.key)
 
     def of_scan(self, scan: Source, texts: set[Path]) -> Placing:
         """`texts` are known not to be sidecars."""
@@ -63,14 +81,14 @@ class Naming:
         if ruling := self.review.ruling_on(scan):
             return self.as_ruled(scan, ruling)
         if sidecar is None:
-            return self.of_name(scan, scan.stem)
+            return self.as_linked(scan, True) or self.by_name(scan, scan.stem)
         try:
             return self._of_parts(read_sidecar(sidecar), sidecar.name)
         except HeldError as error:
             cause = say("its sidecar %(name)s is wrong: %(why)s", name=sidecar.name, why=str(error))
             raise UnplacedError(cause) from error
 
-    def of_name(self, source: Source, stem: str) -> Placing:
+    def by_name(self, source: Source, stem: str) -> Placing:
         stem, view = self._without_suffix(stem)
         place = self.options.scheme(source.folders, stem)
         if place.key.startswith(DECLARED) and self._came_before_its_scheme(source, stem):

@@ -9,10 +9,11 @@ from urllib.parse import unquote
 
 from ingest.jobs import TextFacts
 from ingest.places import hints_at_format, is_format_folder
+from ingest.provenance import LAYER_WORDS
 from ingest.report import Report
 from ingest.sources import Source, stem_of
 
-_FORMAT_SUFFIX = re.compile(r"(?<=.)[._-](alto|page)(xml)?$", re.IGNORECASE)
+_FORMAT_SUFFIX = re.compile(rf"(?i)(?<=.)([._-]((alto|page)(xml)?|tei|mets|{LAYER_WORDS}))+$")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _SERIAL = re.compile(r"\d+|\w|[ivxl]+|bis|ter")
 
@@ -26,6 +27,15 @@ class Pair(NamedTuple):
 def own_stem(text: Source) -> str:
     """A text file's stem without the format that `p1.alto.xml` or `p1_page.xml` adds to it."""
     return _FORMAT_SUFFIX.sub("", text.stem)
+
+
+def is_unmistakable(stem: str) -> bool:
+    """Whether it holds a number that no other volume would give to a page.
+
+    >>> [*map(is_unmistakable, ["433934212_0017", "00000017", "20240115_1"])]
+    [True, False, False]
+    """
+    return bool(re.search(r"(?<!\d)(?!(19|20)\d{6}(?!\d))[1-9]\d{7}", stem))
 
 
 def pair(texts: dict[Source, TextFacts], scans: list[Source], report: Report) -> dict[Source, Pair]:
@@ -58,7 +68,9 @@ class _Shelf:
         self._folders = {scan.path.parent for scan in scans}
         self._in: dict[tuple[Path, str], list[Source]] = defaultdict(list)
         self._below: dict[tuple[Path, str], list[Source]] = defaultdict(list)
+        self._anywhere: dict[tuple[str, str], list[Source]] = defaultdict(list)
         for scan in scans:
+            self._anywhere[scan.folders[0], scan.stem.casefold()].append(scan)
             self._in[scan.path.parent, scan.stem.casefold()].append(scan)
             self._below[scan.path.parent.parent, scan.stem.casefold()].append(scan)
 
@@ -72,6 +84,9 @@ class _Shelf:
             for candidates in self._around(text.path.parent, stem_of(name).casefold()):
                 if candidates:
                     return _likeliest(candidates, text, name)
+        for stem in filter(is_unmistakable, (*map(stem_of, names), own_stem(text))):
+            if len(candidates := self._anywhere.get((text.folders[0], stem.casefold()), [])) == 1:
+                return candidates
         return []
 
     def _around(self, folder: Path, stem: str) -> Iterator[list[Source]]:

@@ -9,9 +9,12 @@ from pyoxigraph import Literal, NamedNode, Quad
 from ingest import statements
 from ingest.errors import HeldError, NameTakenError
 from ingest.fitting import Fitting
-from ingest.lines import unedited
+from ingest.formats.xml import points
+from ingest.lines import StoredLayer
+from ingest.page_text import Line
 from ingest.places import Place
 from ingest.register import AUTHOR, Origin, Register, key_of_page
+from ingest.stored_lines import detail, words_in
 from ontology.messages import say
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS
 from ontology.views import VIEWS
@@ -114,7 +117,9 @@ class Photos:
             ):
                 with suppress(HeldError):
                     layers = register.view.subjects(MS.layerOf, surface)
-                    lines = [quad for layer in layers for quad in unedited(register, layer)]
+                    lines = [
+                        q for e in layers for q in StoredLayer(register, e, surface).unedited()
+                    ]
                     level = register.parent_of(surface)
                     register.remove([*register.said_of([photo, surface]), *lines], author)
                     register.remove_if_empty(
@@ -167,4 +172,11 @@ class Photos:
                 if outline and (moved := fitting.outline(outline.points)):
                     removed += register.said_of([selector])
                     added += statements.selector(selector, moved)
+        for element in register.view.subjects(MS.onSurface, surface):
+            words, baseline = (
+                register.text_of(element, t) or "" for t in (MS.wordBoxes, MS.baseline)
+            )
+            line = Line("", (), words=words_in(words), baseline=points(baseline))
+            removed += detail(element, line)
+            added += detail(element, fitting.detail(line))
         return removed, added

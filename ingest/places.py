@@ -6,6 +6,7 @@ from typing import Self
 
 from pyoxigraph import NamedNode
 
+from ingest.provenance import LAYER_WORDS
 from ontology.iris import slugify
 from ontology.order import LEVEL_SEPARATOR, natural_key
 from ontology.terms import MS
@@ -18,6 +19,7 @@ _FORMAT_WORDS = re.compile(
     r"|alto(xml)?|page(xml)?|ocr|fulltext|txt",
     re.IGNORECASE,
 )
+_OF_TEXTS = re.compile(r"(?i)tei|hocr|abbyy|tesseract|gt|(ground[ _-]?)?truth|corrected")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ def is_format_folder(name: str) -> bool:
 
 def hints_at_format(name: str) -> bool:
     """Whether a folder is named in part for a kind of file, as `GT-PAGE` or `alto_v4` is."""
-    return any(map(is_format_folder, re.findall("[a-zA-Z]+", name)))
+    is_for_texts = re.fullmatch(rf"(?i)(tei|{LAYER_WORDS})[\W\d_]*", name)
+    return bool(is_for_texts) or any(map(is_format_folder, re.findall("[a-zA-Z]+", name)))
 
 
 def levels_of(folders: tuple[str, ...]) -> tuple[str, ...]:
@@ -75,10 +78,20 @@ def place_by_folders(folders: tuple[str, ...], stem: str) -> Place:
     >>> place.shelfmark, place.slug
     ('scans / Boîte 2 / p10', 'scans_boite_2_p10')
     """
-    parent = None
-    for name in levels_of(folders):
-        parent = _below(parent, name, MS.Collection)
-    return _below(parent, stem, MS.Surface)
+    return _below(level_by_folders(folders), stem, MS.Surface)
+
+
+def level_by_folders(folders: tuple[str, ...]) -> Place:
+    top, *below = levels_of(folders)
+    level = _below(None, top, MS.Collection)
+    for name in below:
+        level = _below(level, name, MS.Collection)
+    return level
+
+
+def text_folders(folders: tuple[str, ...]) -> tuple[str, ...]:
+    """Those of a text that has no image. `gt/p1.txt` and `hocr/p1.html` are of one page."""
+    return folders[:-1] if len(folders) > 1 and _OF_TEXTS.fullmatch(folders[-1]) else folders
 
 
 def _below(parent: Place | None, name: str, kind: NamedNode) -> Place:

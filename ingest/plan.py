@@ -3,18 +3,18 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ingest.errors import HeldError, WaitingError
-from ingest.formats.texts import PLAIN
 from ingest.naming import Naming, Placing
-from ingest.pairing import Pair, own_stem, pair
-from ingest.places import Place, levels_of
+from ingest.pairing import Pair, is_unmistakable, own_stem, pair
+from ingest.places import Place, levels_of, text_folders
 from ingest.report import Report
 from ingest.shelfmarks import read_name
 from ingest.sources import Source
 from ingest.survey import Survey
+from ontology.making import PLAIN, TEI
 from ontology.messages import say
 
 
@@ -24,7 +24,8 @@ class Page:
     scans: list[Source] = field(default_factory=list)
     """The first gives the surface its size."""
     texts: list[Source] = field(default_factory=list)
-    """The fullest first."""
+    """The fullest first, and those that may have no zones last."""
+    has_layout: bool = False
 
     @property
     def place(self) -> Place:
@@ -48,9 +49,13 @@ class Plan:
         found = self._found
         self._place_scans()
         self._scanned = {page.place.key for page in self._pages.values()}
-        for text, paired in pair(
-            found.texts, [*found.scans, *found.left_out], self._report
-        ).items():
+        linked = {text: self._naming.as_linked(text, is_scan=False) for text in found.texts}
+        for text, placing in linked.items():
+            if placing:
+                self._page(placing).texts.append(text)
+        loose = {text: facts for text, facts in found.texts.items() if not linked[text]}
+        pairs = pair(loose, [*found.scans, *found.left_out], self._report)
+        for text, paired in sorted(pairs.items(), key=lambda each: self._lacks_layout(each[0])):
             try:
                 self._place_text(text, paired)
             except HeldError as error:
@@ -59,13 +64,22 @@ class Plan:
             self._share_out_texts(page, count_pages)
         for page in self._pages.values():
             page.texts.sort(key=lambda text: (-found.texts[text].lines, len(text.name), text.key))
+            page.texts.sort(key=self._lacks_layout)
+            page.has_layout = not all(map(self._lacks_layout, page.texts))
+            if page.placing.linked_by:  # a thumbnail must not give the page its size
+                page.scans.sort(key=lambda scan: -int(scan.stamp.split()[0]))
         return [self._pages[key] for key in sorted(self._pages, key=self._order)]
+
+    def _lacks_layout(self, text: Source) -> bool:
+        return self._found.texts[text].format in (PLAIN, TEI)
 
     def _order(self, key: tuple[str, str, bool]) -> tuple[object, ...]:
         return self._pages[key].place.sort_key, *key
 
     def _page(self, placing: Placing) -> Page:
-        key = placing.place.key, placing.view, bool(placing.overruled_by)
+        is_linked = placing.linked_by and placing.surface
+        name = str(placing.surface) if is_linked else placing.place.key
+        key = name, placing.view, bool(placing.overruled_by)
         return self._pages.setdefault(key, Page(placing))
 
     def _place_scans(self) -> None:
@@ -107,18 +121,37 @@ class Plan:
         if self._found.texts[text].format == PLAIN:
             return self._known(text, own_stem(text))
         if not stated:
-            return naming.of_name(text, own_stem(text))
+            return self._by_its_own_name(text)
         if read_name(stated) and not read_name(own_stem(text)):
-            placing = naming.of_name(text, stated)
+            placing = naming.by_name(text, stated)
         else:
-            placing = self._known(text, stated) or naming.of_name(text, own_stem(text))
+            placing = self._known(text, stated) or self._by_its_own_name(text)
         # One page may come in two formats, under two names.
         return self._imageless.setdefault((levels_of(text.folders), stated), placing)
 
+    def _by_its_own_name(self, text: Source) -> Placing:
+        """One that is in already stays where it is."""
+        naming, stem = self._naming, own_stem(text)
+        placing = naming.by_name(text, stem)
+        if naming.register.find(placing.key_of(text)):
+            return placing
+        placing = naming.by_name(replace(text, folders=text_folders(text.folders)), stem)
+        anywhere = (text.folders[0], "")
+        return (
+            self._imageless.setdefault((anywhere, stem), placing)
+            if is_unmistakable(stem)
+            else placing
+        )
+
     def _known(self, text: Source, stem: str) -> Placing | None:
         with suppress(HeldError):
-            placing = self._naming.of_name(text, stem)
-            if placing.place.key in self._scanned or self._naming.register.find(placing.place.key):
+            placing = self._naming.by_name(replace(text, folders=text_folders(text.folders)), stem)
+            key = placing.place.key
+            if (
+                (key, "", False) in self._pages
+                or key in self._scanned
+                or self._naming.register.find(key)
+            ):
                 return placing
         return None
 

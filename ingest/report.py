@@ -20,6 +20,8 @@ class Report:
     """Concepts in the tables that went in."""
     descriptions: int = 0
     """Levels and pages that a table or a finding aid described."""
+    entries: int = 0
+    """Dictionary entries."""
     unchanged: int = 0
     """Files that were in already."""
     ignored: int = 0

@@ -11,14 +11,16 @@ from ingest.errors import DiskFullError, HeldError, NameTakenError, WaitingError
 from ingest.formats.texts import is_plain_text
 from ingest.inbox import tidy
 from ingest.jobs import Job, Prepared, prepare
-from ingest.layers import rival_warning, standing
+from ingest.layers import Layers
 from ingest.ledger import Ledger
+from ingest.linked import Linked
 from ingest.memory import Memory
 from ingest.naming import Naming
 from ingest.options import Options, minding_the_disk
 from ingest.photos import Photos
 from ingest.places import Place, levels_of
 from ingest.plan import Page, Plan
+from ingest.provenance import are_twins
 from ingest.register import Register
 from ingest.report import Report
 from ingest.review import Review
@@ -27,7 +29,9 @@ from ingest.sources import Source
 from ingest.statement_files import StatementFiles
 from ingest.survey import Survey, is_named_as_a_scan, survey
 from ingest.unpacking import Unpacking, is_zip
+from ingest.volumes import Volumes
 from ingest.workers import Workers
+from ontology.making import TEI, Making
 from ontology.messages import say
 from ontology.terms import MS
 from tiles.scans import count_pages
@@ -49,7 +53,14 @@ class Ingest:
 
     def __post_init__(self) -> None:
         self._review = Review(self.ledger)
-        self._entering = Entering(self.register, self.vault, self.memory, self._review, self.report)
+        register, report, options = self.register, self.report, self.options
+        linked = Linked(self.ledger, register)
+        self._layers = layers = Layers(register, self.vault, self.memory, report, options.replaces)
+        self._entering = Entering(register, self.memory, self._review, report, layers, linked)
+        self._naming = Naming(options, register, self._review, linked)
+        self._volumes = Volumes(
+            register, self.vault, self._naming, layers, self.workers, options.limits, report
+        )
         self._sources: list[Source] = []
         self._zips: list[Source] = []
 
@@ -59,7 +70,7 @@ class Ingest:
         try:
             with minding_the_disk():
                 self.options.limits.check_room(self.vault.folder)
-                self._enter(*self.planned(sources))
+                self._enter(self._surveyed(sources, is_a_trial=False))
                 is_finished = True
         finally:
             with minding_the_disk():
@@ -70,28 +81,39 @@ class Ingest:
 
     def planned(self, sources: list[Source]) -> tuple[Survey, list[Page]]:
         """Changes nothing in the archive, and decodes no image."""
+        found = self._surveyed(sources, is_a_trial=True)
+        self._volumes.rehearse()
+        return found, self._pages(found)
+
+    def _surveyed(self, sources: list[Source], is_a_trial: bool) -> Survey:
         offered = [*self._opened(sources)]
         offered += [*self._waiting_for(offered)]
         discarded = self._review.discarded_among(offered)
         for source in discarded:
             self.report.pass_over(source.path, say("an editor discarded it"))
         offered = [source for source in offered if source not in discarded]
-        self._sources += offered
-        found = survey(offered, self.options.limits, self.memory, self.workers, self.report)
-        found.left_out += [each for each in discarded if is_named_as_a_scan(each)]
-        plan = Plan(
-            found, Naming(self.options, self.register, self._review, found.sidecars), self.report
-        )
-        return found, plan.pages(self._count_pages)
+        found = Survey(left_out=[each for each in discarded if is_named_as_a_scan(each)])
+        while offered:
+            self._sources += offered
+            survey(offered, found, self.options.limits, self.memory, self.workers, self.report)
+            offered = self._volumes.read(found, offered, is_a_trial)
+        self._naming.offer_sidecars(found.sidecars)
+        self._volumes.place(found)
+        return found
 
-    def _enter(self, found: Survey, pages: list[Page]) -> None:
+    def _pages(self, found: Survey) -> list[Page]:
+        return Plan(found, self._naming, self.report).pages(self._count_pages)
+
+    def _enter(self, found: Survey) -> None:
         tables = Tables(self.register, self.ledger, self.report)
         documents = Documents(
             self.register, self.ledger, tables, self.memory, self.workers, self.report
         )
         documents.enter(found.finding_aids, documents.finding_aid)  # so that no scan need move
-        tasks = [(page, job) for page in pages for job in self._jobs(page, found)]
+        self._volumes.bind()
+        tasks = [(page, job) for page in self._pages(found) for job in self._jobs(page, found)]
         self._enter_pages(tasks, self.workers.map(prepare, (job for _, job in tasks)))
+        self._volumes.enter_texts()
         documents.enter(found.concepts, documents.concepts)
         self.rdf.enter(found.statements)  # after the pages, since it may speak of them
         tables.meet_new_places()
@@ -175,10 +197,11 @@ class Ingest:
                 yield Job(
                     scan, self.vault, options.limits, True, to_keep, is_lossless, options.replaces
                 )
-        if text := self._chosen_text(page, found):
+        for text in self._distinct_texts(page, found):
             known = register.find(page.key_of(text))
             checksum = register.text_of(known, MS.blake3)
             in_place = register.link_of(known, MS.layerOf) == self._entering.surface(page)
+            in_place &= self._layers.is_up_to_date(known, checksum)
             if checksum and in_place and self._is_whole(text, checksum, None):
                 self.report.unchanged += 1
             else:
@@ -194,25 +217,19 @@ class Ingest:
         kept += [self.vault.pyramid(image_id(checksum, page, bool(is_lossless))) for page in pages]
         return recalled.get("checksum") == checksum and all(path.exists() for path in kept)
 
-    def _chosen_text(self, page: Page, found: Survey) -> Source | None:
-        """A page gets its lines once: from the file that gave them before, else the fullest."""
-
-        def merit(text: Source) -> tuple[bool, int, bool]:
-            has_lines = bool(found.texts[text].lines)
-            return (
-                has_lines,
-                standing(text.name),
-                has_lines and bool(self.register.find(page.key_of(text))),
-            )
-
-        if not page.texts:
-            return None
-        chosen = max(page.texts, key=merit)
-        for rival in page.texts:
-            facts = found.texts[rival]
-            if facts.lines and facts.wording != found.texts[chosen].wording:
-                self.report.warn(rival.path, rival_warning(chosen.key))
-        return chosen
+    def _distinct_texts(self, page: Page, found: Survey) -> list[Source]:
+        """One text in two formats goes in once: from the file that gave it before, if any."""
+        kept: dict[Source, Making] = {}
+        for text in sorted(page.texts, key=lambda text: not self.register.find(page.key_of(text))):
+            facts = found.texts[text]
+            stated = Making(facts.format, facts.kind, is_declared=facts.is_declared)
+            making = self._entering.making(text, stated)
+            twins = (kept[each] for each in kept if found.texts[each].wording == facts.wording)
+            says_no_more = [t for t in twins if t.rank[1] >= making.rank[1] and t.format != TEI]
+            if not any(are_twins(twin, making) for twin in says_no_more):
+                kept[text] = making
+        texts = [text for text in page.texts if text in kept]
+        return [text for text in texts if found.texts[text].lines] or texts[:1]
 
 
 def _page_name(source: Source) -> tuple[tuple[str, ...], str]:

@@ -26,8 +26,8 @@ def part(whole: NamedNode, name: str) -> NamedNode:
     return NamedNode(f"{whole.value}{'-' if '#' in whole.value else '#'}{name}")
 
 
-def agent(iri: NamedNode) -> list[Quad]:
-    return about(iri, {RDF.type: PROV.SoftwareAgent, RDFS.label: "lodserver ingest"})
+def agent(iri: NamedNode, name: str) -> list[Quad]:
+    return about(iri, {RDF.type: PROV.SoftwareAgent, RDFS.label: name})
 
 
 def place(iri: NamedNode, where: Place, parent: NamedNode | None) -> list[Quad]:
@@ -63,9 +63,3 @@ def selector(iri: NamedNode, outline: Outline) -> list[Quad]:
             RDF.value: outline.selector,
         },
     )
-
-
-def words(element: NamedNode, text: str) -> Iterator[Quad]:
-    body = part(element, "body")
-    yield from about(element, {RDF.type: MS.TranscriptionElement, MS.text: text, OA.hasBody: body})
-    yield from about(body, {RDF.type: OA.TextualBody, RDF.value: text})

@@ -7,12 +7,16 @@ from pyoxigraph import RdfFormat
 from ingest.errors import HeldError
 from ingest.formats.concept_table import TABLE_EXTENSIONS, is_plainly_skos
 from ingest.formats.description_table import has_shelfmark_heading
+from ingest.formats.hocr import is_hocr
 from ingest.formats.rdf import syntax_of
 from ingest.formats.sidecar import is_sidecar
+from ingest.formats.texts import BYTES_LOOKED_AT, ROOTS
 from ingest.formats.xml import root_name
 from ingest.jobs import NO_IMAGE, TextFacts, glance
 from ingest.memory import Memory
 from ingest.options import Limits
+from ingest.pairing import own_stem
+from ingest.places import levels_of, text_folders
 from ingest.report import Report
 from ingest.sources import Source, unreadable
 from ingest.workers import Workers
@@ -20,16 +24,17 @@ from ontology.messages import say
 from tiles.scans import image_format
 
 UNKNOWN = say(
-    "it is of no known format. Images, ALTO, PAGE, plain text, EAD, RDF, ZIP, "
+    "it is of no known format. Images, ALTO, PAGE, hOCR, ABBYY XML, METS, TEI with a "
+    "transcription or entries, plain text, EAD, RDF, ZIP, "
     "and CSV or xlsx with a column of shelfmarks are read"
 )
 
 _SCAN_EXTENSIONS = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png", ".webp", ".pdf"}
 _SCAN_EXTENSIONS |= {".jp2", ".jpx", ".jpf", ".j2k"}
-_XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml", ".ead"}
+_XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml", ".ead", ".tei", ".mets", ".hocr"}
 _OTHER_IMAGES = {".gif", ".bmp", ".heic", ".avif", ".jxl", ".psd", ".djvu"}
 _RAW_IMAGES = {".dng", ".nef", ".cr2", ".arw", ".iiq"}  # which begin as a TIFF does
-_BYTES_LOOKED_AT = 8192
+_ROOT = "unread root"  # a new name has files looked at again, when more formats are read
 
 
 @dataclass
@@ -38,6 +43,8 @@ class Survey:
     left_out: list[Source] = field(default_factory=list)
     """Scans that are held or discarded already. Their texts stay out with them."""
     texts: dict[Source, TextFacts] = field(default_factory=dict)
+    volumes: list[Source] = field(default_factory=list)
+    """METS, and TEI that has several pages or none."""
     sidecars: list[Source] = field(default_factory=list)
     finding_aids: list[Source] = field(default_factory=list)
     descriptions: list[Source] = field(default_factory=list)
@@ -47,10 +54,15 @@ class Survey:
 
 
 def survey(
-    sources: list[Source], limits: Limits, memory: Memory, workers: Workers, report: Report
-) -> Survey:
+    sources: list[Source],
+    found: Survey,
+    limits: Limits,
+    memory: Memory,
+    workers: Workers,
+    report: Report,
+) -> None:
     """A file of no use to us is held if the user named it, and else only counted."""
-    found = Survey()
+    found.others = []
     unread: list[Source] = []
     for source in sources:
         workers.check_is_wanted()
@@ -61,8 +73,11 @@ def survey(
             if is_named_as_a_scan(source):
                 found.left_out.append(source)
     unread += _taken_for_transcriptions(found)
+    scans = {(levels_of(each.folders), each.stem.casefold()) for each in found.scans}
     for source, facts in _glance_at(unread, memory, workers).items():
-        if isinstance(facts, TextFacts):
+        if isinstance(facts, TextFacts) and _is_a_volume(source, facts, scans):
+            found.volumes.append(source)
+        elif isinstance(facts, TextFacts):
             found.texts[source] = facts
         elif is_sidecar(source.path):
             found.sidecars.append(source)
@@ -72,7 +87,12 @@ def survey(
             (found.finding_aids if facts == "ead" else found.others).append(source)
     for source in found.others:
         pass_over(source, report)
-    return found
+
+
+def _is_a_volume(source: Source, facts: TextFacts, scans: set[tuple[tuple[str, ...], str]]) -> bool:
+    """TEI beside a PDF or a TIFF of its name is the text of that file's pages."""
+    namesake = levels_of(text_folders(source.folders)), own_stem(source).casefold()
+    return facts.is_a_volume and not (facts.lines and not facts.image_name and namesake in scans)
 
 
 def _taken_for_transcriptions(found: Survey) -> list[Source]:
@@ -101,14 +121,14 @@ def _glance_at(
     for source in sources:
         recalled = memory.recall(source.path, source.stamp)
         facts[source] = (
-            TextFacts(*recalled["text"]) if "text" in recalled else recalled.get("root", "")
+            TextFacts(*recalled["text"]) if "text" in recalled else recalled.get(_ROOT, "")
         )
     unread = [source for source in sources if not facts[source]]
     for source, read in zip(unread, workers.map(glance, unread), strict=True):
         facts[source] = read
         if not isinstance(read, HeldError):
             memory.remember(
-                source.path, source.stamp, **{"root" if isinstance(read, str) else "text": read}
+                source.path, source.stamp, **{_ROOT if isinstance(read, str) else "text": read}
             )
     return facts
 
@@ -118,7 +138,7 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
     if not path.is_file():  # reading a pipe or a device might never end
         return found.others.append(source)
     with path.open("rb") as file:
-        start = file.read(_BYTES_LOOKED_AT)
+        start = file.read(BYTES_LOOKED_AT)
     if extension in _RAW_IMAGES or (extension in _OTHER_IMAGES and not image_format(start)):
         raise HeldError(
             say("%(format)s is not supported. Save it as TIFF", format=extension[1:].upper())
@@ -128,7 +148,8 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
         return found.scans.append(source)
     if syntax := syntax_of(path.name, start[:1024], source.is_named and extension == ".json"):
         return found.statements.update({source: syntax})
-    if extension in _XML_EXTENSIONS or root_name(start) in ("alto", "pcgts", "ead"):
+    is_markup = root_name(start) in (*ROOTS, "ead") or (root_name(start) and is_hocr(start))
+    if extension in _XML_EXTENSIONS or is_markup:
         return unread.append(source)
     if extension in _SCAN_EXTENSIONS:
         raise HeldError(NO_IMAGE if start else say("the file is empty"))

@@ -14,6 +14,7 @@ from ingest.errors import StoppedError
 from ingest.formats.rdf import Document, Statements
 from ingest.inbox import UNPACKED
 from ingest.ledger import Ledger
+from ingest.measuring import Measuring
 from ingest.memory import Memory
 from ingest.options import Limits as IngestLimits
 from ingest.options import Options
@@ -201,6 +202,7 @@ class DataFolder:
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())
         self._index = opened.enter_context(closing(index))
         self.gate = Gate(self._graph, self.journal, index, self.iris, self.schema_files)
+        self.gate.followers.append(Measuring(self.register()).follow)
         if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
             self._adopt_schema()
         self.snapshots = Snapshots(self._graph, self.path / "snapshots")

@@ -112,7 +112,7 @@ def as_csv(hits: Iterable[Hit]) -> Iterator[bytes]:
     table.writerow(["iri", "kind", "shelfmark", "snippet", "page", "annotation"])
     for number, hit in enumerate(hits, start=1):
         annotation = hit.annotation.value if hit.annotation else ""
-        table.writerow(map(_never_a_formula, [*_fields(hit).values(), hit.place.value, annotation]))
+        table.writerow(map(never_a_formula, [*_fields(hit).values(), hit.place.value, annotation]))
         if number % _ROWS_AT_ONCE == 0:
             yield text.getvalue().encode()
             text.seek(0)
@@ -129,5 +129,5 @@ def _fields(hit: Hit) -> dict[str, str]:
     }
 
 
-def _never_a_formula(cell: str) -> str:
+def never_a_formula(cell: str) -> str:
     return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_SIGNS) else cell

@@ -56,6 +56,9 @@ class Settings:
     smtp_user: str = field(default="", metadata=_about("The name to sign in to it with, if any."))
     smtp_password: str = field(default="", repr=False, metadata=_about("The password for that."))
     mail_from: str = field(default="", metadata=_about("The address that the e-mail comes from."))
+    max_download_pages: int = field(
+        default=1000, metadata=_about("The most pages in one download from the site.")
+    )
     max_image_pixels: int = field(
         default=50_000_000,
         metadata=_about("The most pixels in any one image served.", least=512 * 512),

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
+import regex
 from markupsafe import Markup, escape
-from rapidfuzz.distance import Indel, Postfix, Prefix
+from rapidfuzz.distance import Indel, Levenshtein, Postfix, Prefix
 from rapidfuzz.fuzz import partial_ratio_alignment
 
 from ontology import rich_text
+from ontology.error_rates import running
 from ontology.readings import Span
 from queries.contents import Quote, Wording
 from queries.search.marking import Marker
@@ -62,6 +64,23 @@ def differences(before: str, after: str) -> Markup:
         come = "".join(new[steps[0].dest_start : steps[-1].dest_end])
         shown += [escape(come)] if is_equal else [_as("del", gone), _as("ins", come)]
     return Markup().join(shown)
+
+
+def letter_differences(read: Sequence[str], truth: Sequence[str]) -> tuple[Markup, Markup]:
+    """
+    >>> [str(each) for each in letter_differences(["rner <"], ["mer <"])]
+    ['<del>rn</del>er &lt;', '<ins>m</ins>er &lt;']
+    """
+    ours, theirs = (regex.findall(r"\X", running(lines)) for lines in (read, truth))
+    above, below = [], []
+    steps = Levenshtein.opcodes(ours, theirs)
+    for is_equal, run in groupby(steps, key=lambda step: step.tag == "equal"):
+        first, *_, last = [*run] * 2
+        gone = "".join(ours[first.src_start : last.src_end])
+        come = "".join(theirs[first.dest_start : last.dest_end])
+        above.append(escape(gone) if is_equal else _as("del", gone))
+        below.append(escape(come) if is_equal else _as("ins", come))
+    return Markup().join(above), Markup().join(below)
 
 
 def _as(tag: str, text: str) -> Markup:

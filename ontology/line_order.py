@@ -1,5 +1,6 @@
 """Where a newly drawn line belongs among a page's lines, by where it stands."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from ontology.zones import Box
@@ -51,3 +52,8 @@ def _share_a_row(one: Box, other: Box) -> bool:
 
 def _share_a_column(one: Box, other: Box) -> bool:
     return min(one.x + one.width, other.x + other.width) > max(one.x, other.x)
+
+
+def is_right_to_left(text: str) -> bool:
+    classes = map(unicodedata.bidirectional, text)
+    return next((each for each in classes if each in ("L", "R", "AL")), "L") != "L"

@@ -1,6 +1,6 @@
 """Sentences for people. They are English here, and the web layer can say them in French."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Self
 
 
@@ -37,3 +37,11 @@ def translated(text: str, translate: Callable[[str], str]) -> str:
         for name, value in text.values.items()
     }
     return translate(text.pattern) % values if values else translate(text.pattern)
+
+
+def listed(names: Collection[str], most: int = 100) -> str:
+    """
+    >>> listed(["a", "b", "c"], 2)
+    'a, b, … (3)'
+    """
+    return ", ".join([*names][:most]) + (f", … ({len(names)})" if len(names) > most else "")

@@ -9,6 +9,7 @@ DESCRIBING = (
     DC.creator,
     DCTERMS.abstract,
     DCTERMS.description,
+    DC.publisher,
     DC.subject,
     DC.coverage,
     DC.language,
@@ -16,5 +17,6 @@ DESCRIBING = (
     DCTERMS.extent,
     DCTERMS.provenance,
     DC.rights,
+    DC.identifier,
     RDFS.comment,
 )

@@ -10,6 +10,11 @@ HERE = "../"
 """Begins a stored link to this site. It is relative to the annotation, so it outlives a rebase."""
 
 _TAGS = {"p", "br", "b", "strong", "i", "em", "u", "s", "del", "ins", "sup", "sub", "span", "a"}
+CLASSES = {"unclear", "gap", "supplied", "expanded", "glyph", "sic", "abbreviated", "original"}
+CLASSES |= {"small-caps", "highlighted", "forme-work", "note"}
+_ATTRIBUTES = {"a": {"href"}, "*": {"lang", "dir"}} | {
+    t: {"title"} for t in ("span", "del", "s", "ins")
+}
 _BLOCK_END = re.compile(r"</(?:div|li|h[1-6]|td|th|blockquote|pre)\s*>", re.IGNORECASE)
 _LINE_END = re.compile("</p>|<br>")
 _TAG = re.compile(r'<[^">]*(?:"[^"]*"[^">]*)*>')
@@ -30,8 +35,8 @@ def sanitised(markup: str, base: str = HERE, relinked_to: str = HERE) -> str:
     return nh3.clean(
         _BLOCK_END.sub(r"<br>\g<0>", markup),
         tags=_TAGS,
-        attributes={"a": {"href"}, "*": {"lang", "dir"}},
-        allowed_classes={"span": {"unclear"}},
+        attributes=_ATTRIBUTES,
+        allowed_classes={"span": CLASSES},
         url_schemes={"http", "https"},
         attribute_filter=relinked,
         link_rel="nofollow ugc noopener",

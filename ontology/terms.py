@@ -39,7 +39,9 @@ PREFIXES = {
     "exif": "http://www.w3.org/2003/12/exif/ns#",
     "foaf": "http://xmlns.com/foaf/0.1/",
     "iiif": "http://iiif.io/api/presentation/3#",
+    "lexinfo": "http://www.lexinfo.net/ontology/3.0/lexinfo#",
     "oa": "http://www.w3.org/ns/oa#",
+    "ontolex": "http://www.w3.org/ns/lemon/ontolex#",
     "owl": "http://www.w3.org/2002/07/owl#",
     "prov": "http://www.w3.org/ns/prov#",
     "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
@@ -56,7 +58,9 @@ CRM = Namespace(PREFIXES["crm"])
 DC = Namespace(PREFIXES["dc"])
 DCTERMS = Namespace(PREFIXES["dcterms"])
 FOAF = Namespace(PREFIXES["foaf"])
+LEXINFO = Namespace(PREFIXES["lexinfo"])
 OA = Namespace(PREFIXES["oa"])
+ONTOLEX = Namespace(PREFIXES["ontolex"])
 OWL = Namespace(PREFIXES["owl"])
 PROV = Namespace(PREFIXES["prov"])
 RDF = Namespace(PREFIXES["rdf"])

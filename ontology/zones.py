@@ -63,6 +63,11 @@ class Outline:
             return cls.through(zip(numbers[::2], numbers[1::2], strict=False))
         return None
 
+    @classmethod
+    def around(cls, outlines: Iterable["Outline"]) -> Self | None:
+        points = tuple(point for outline in outlines for point in outline.points)
+        return cls.through(corners_of(*cls(points).box)) if points else None
+
     @property
     def box(self) -> Box:
         xs, ys = zip(*self.points, strict=True)

@@ -12,6 +12,7 @@ from ontology.terms import DCTERMS, FOAF, MS, OA, RDF, RDFS, SKOS, Term, lexical
 from ontology.views import FRAMED_OTHERWISE
 from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
+from queries.layers import Layer, Line, Showing, every_line, layers_of
 from queries.named import named_query
 from queries.works import Work, read_work
 from store.change import PUBLIC_GRAPH
@@ -32,16 +33,6 @@ class Photo:
     def shows_whole(self, surface: Size) -> bool:
         """Whether the zones of its surface lie on it as they do on the plain photo."""
         return self.view not in FRAMED_OTHERWISE and surface.is_shaped_like(self.size)
-
-
-@dataclass(frozen=True)
-class Line:
-    """A transcription element; or a note or a tag, which is shown in the same way."""
-
-    iri: NamedNode
-    text: str
-    outline: Outline | None
-    position: int = 0
 
 
 class Archive:
@@ -72,6 +63,9 @@ class Archive:
                 return lexical(min(values, key=self._by_language))
         return ""
 
+    def texts(self, thing: NamedNode, predicate: NamedNode) -> list[str]:
+        return sorted({lexical(triple.object) for triple in self.view.triples(thing, predicate)})
+
     def record(self, place: NamedNode) -> list[tuple[NamedNode, str]]:
         """What is said of a level or a page, but for the name that heads it."""
         label, is_page = self.label(place), self.is_a(place, MS.Surface)
@@ -79,7 +73,7 @@ class Archive:
         return [
             (predicate, text)
             for predicate in (*names, *DESCRIBING)
-            for text in sorted({lexical(t.object) for t in self.view.triples(place, predicate)})
+            for text in self.texts(place, predicate)
             if text != label and not (predicate == MS.shelfmark and text.endswith(f" / {label}"))
         ]
 
@@ -120,6 +114,14 @@ class Archive:
             chain.append(parent)
         return chain[:0:-1]
 
+    def surfaces_in(self, place: NamedNode | None) -> Iterator[NamedNode]:
+        """In order, at any depth. None is the whole archive."""
+        if place and self.is_a(place, MS.Surface):
+            yield place
+        else:
+            for member in self.view.members(place)[:]:
+                yield from self.surfaces_in(member)
+
     def size(self, surface: NamedNode) -> Size:
         return Size(*(_integer(self.view.value(surface, side)) for side in (MS.width, MS.height)))
 
@@ -140,23 +142,34 @@ class Archive:
         candidates = islice(self._first_surfaces(thing), _TRIED_FOR_A_COVER**2)
         return next((photo for surface in candidates for photo in self.photos(surface)), None)
 
+    def layers(self, surface: NamedNode) -> list[Layer]:
+        return layers_of(self.view, surface)
+
     def lines(self, surface: NamedNode) -> list[Line]:
-        lines: dict[NamedNode, Line] = {}
-        for row in self.view.select(named_query("lines", surface=surface)):
-            outline = Outline.from_selector(row["outline"].value) if row["outline"] else None
-            if outline or row["element"] not in lines:
-                lines[row["element"]] = Line(
-                    row["element"], row["text"].value, outline, _integer(row["position"])
-                )
-        return list(lines.values())
+        """Of its main text."""
+        showing = Showing(self.layers(surface))
+        return [line for line in every_line(self.view, surface) if showing.has(line.layer)]
 
     def work(self, iri: NamedNode) -> Work | None:
         return read_work(self.view.about, iri)
 
-    def works_on(self, surface: NamedNode) -> list[Work]:
-        """Its lines in reading order, then its notes and tags, the oldest first."""
-        about = cache(lambda subject: list(self.view.about(subject)))
-        works = (read_work(about, iri) for iri in set(self.view.subjects(MS.onSurface, surface)))
+    def works_on(self, surface: NamedNode, layer: NamedNode | None = None) -> list[Work]:
+        """Its lines in reading order, then its notes and tags, the oldest first.
+
+        Public lines are those of the main text, or of this layer. One's own are always there.
+        """
+        showing, view = Showing(self.layers(surface), layer), self.view
+        about = cache(lambda subject: list(view.about(subject)))
+        hidden = {
+            quad.subject
+            for each in showing.layers
+            if not showing.has(each.iri)
+            for quad in view.quads(None, MS.inLayer, each.iri)
+            if quad.graph_name == PUBLIC_GRAPH
+        }
+        works = (
+            read_work(about, iri) for iri in set(view.subjects(MS.onSurface, surface)) - hidden
+        )
         return sorted(filter(None, works), key=_reading_order)
 
     def readings_of(self, lines: Iterable[NamedNode]) -> list[Work]:

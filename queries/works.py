@@ -17,6 +17,7 @@ About: TypeAlias = Callable[[NamedNode], Iterable[Quad]]
 KINDS = (MS.TranscriptionElement, MS.Note, MS.ConceptTag, MS.Transcription)
 _PARTS = {OA.hasBody, OA.hasTarget, OA.hasSelector, MS.hasStep}
 _KINDS_OF_PART = {MS.Zone, MS.Passage, OA.TextualBody}
+_BESIDE_IT = {MS.position, MS.inEntry, MS.characterErrorRate, MS.wordErrorRate}
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Work:
 
     @cached_property
     def tag(self) -> str:
-        """Changes whenever the work does. A line that only moves down by another is the same."""
-        telling = (str(quad) for quad in self.quads if quad.predicate != MS.position)
+        """Changes whenever the work does. A line that only moves down is the same."""
+        telling = (str(quad) for quad in self.quads if quad.predicate not in _BESIDE_IT)
         return fingerprint("\n".join(sorted(telling)), 20)
 
     @property

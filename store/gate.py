@@ -52,6 +52,8 @@ class Gate:
         self._iris = iris
         self._files = files
         self._one_at_a_time = threading.RLock()
+        self.followers: list[Callable[[Delta], None]] = []
+        """Told of each change, before the next one, to bring what is derived from it up to date."""
 
     def apply(self, change: Change, audience: Audience = PUBLIC) -> int:
         """Makes a change in the graphs of an audience, and returns the journal's position.
@@ -64,10 +66,18 @@ class Gate:
             effects = self._judge(change, audience)
             with self._journal.writing() as pen:
                 pen.append(effects, change.author, change.reason)
+            position = self._journal.position
             if effects:
-                self._graph.apply(self._journal.position, effects.delta)
+                self._graph.apply(position, effects.delta)
                 self._index.follow()
-            return self._graph.position
+                for follow in self.followers:
+                    follow(effects.delta)
+            return position
+
+    def check(self, change: Change, audience: Audience = PUBLIC) -> None:
+        """Raises what `apply` would, and changes nothing."""
+        with self._one_at_a_time:
+            self._judge(change, audience)
 
     def add_in_parts(
         self, read: Callable[[], Iterable[Quad]], author: str, reason: str, scratch: Path

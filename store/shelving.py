@@ -77,8 +77,9 @@ class Members:
 
     def __getitem__(self, part: slice) -> list[NamedNode]:
         start = max(part.start or 0, 0)
+        most = -1 if part.stop is None else max(part.stop - start, 0)
         query = f"SELECT member {_IN_COLLECTION} ORDER BY key, member LIMIT ? OFFSET ?"
-        rows = self._read(query, *self._where, max(part.stop - start, 0), start)
+        rows = self._read(query, *self._where, most, start)
         return [NamedNode(member) for (member,) in rows]
 
     def index(self, member: NamedNode) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pyoxigraph import Literal, NamedNode
 
 from ingest.describing.restating import Restating
+from ingest.description import label_from
 from ingest.formats.ead import FindingAid, Unit
 from ingest.ledger import Ledger
 from ingest.meeting import MEETING, UNIT, key_of, keys_of_level, keys_of_page
@@ -16,7 +17,6 @@ from ontology.iris import fingerprint, slugify
 from ontology.order import LEVEL_SEPARATOR, natural_key
 from ontology.terms import DCTERMS, MS, RDF, RDFS, lexical
 
-_LONGEST_LABEL = 160
 _AFTER_LOOSE_PAGES = "~"
 
 
@@ -199,5 +199,4 @@ def _digest(unit: Unit) -> dict[str, str]:
 
 def _label(unit: Unit) -> str:
     texts = [each.value for term in (DCTERMS.title, DCTERMS.date) for each in unit.facts[term]]
-    label = " ".join(next(iter(texts), unit.shelfmark or "–").split())
-    return label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL].rsplit(' ', 1)[0]}…"
+    return label_from(next(iter(texts), unit.shelfmark or "–"))

@@ -4,24 +4,36 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from ingest.formats.xml import Element, band_along, local_name, number, points, size
-from ingest.page_text import Line, PageText, plain
+from ingest.formats.custom_marks import read_marks
+from ingest.formats.words import confidence, styles_switched_on, with_words
+from ingest.formats.xml import Element, band_along, local_name, number, points, size, words_in
+from ingest.page_text import Line, PageText, Word, plain
+from ingest.provenance import is_an_engine, making_of
+from ontology.making import CORRECTED, Making
+from ontology.markup import Mark, tidied
 from ontology.zones import Point
 
 _CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^}]*?index:\s*(\d+)")
 
 
 def read_page(root: Element) -> list[PageText]:
-    return [_page(page) for page in root.iter("{*}Page")]
+    return [_page(page, root) for page in root.iter("{*}Page")]
 
 
-def _page(page: Element) -> PageText:
+def _page(page: Element, root: Element) -> PageText:
     extent = size(page.get("imageWidth"), page.get("imageHeight"))
-    return PageText(
-        lines=[line for region in _regions(page) for line in _lines(region, extent) if line.text],
-        image_name=plain(page.get("imageFilename", "")) or None,
-        size=extent,
-    )
+    lines = [line for region in _regions(page) for line in _lines(region, extent) if line.text]
+    image_name = plain(page.get("imageFilename", "")) or None
+    return PageText(lines, image_name, extent, making=_making(root, lines))
+
+
+def _making(root: Element, lines: list[Line]) -> Making:
+    steps = (each.get("value", "") for each in root.iterfind("{*}Metadata/{*}MetadataItem"))
+    creator = words_in(root.find("{*}Metadata/{*}Creator"))
+    software = next(filter(is_an_engine, steps), creator)
+    making = making_of("PAGE", software, lines, words_in(root.find("{*}Metadata/{*}Comments")))
+    statuses = {each.get("status") for each in root.iterfind("{*}Metadata/{*}TranskribusMetadata")}
+    return making._replace(kind=CORRECTED) if statuses & {"GT", "FINAL", "DONE"} else making
 
 
 def _regions(page: Element) -> list[Element]:
@@ -63,32 +75,48 @@ def _by_index(elements: Iterable[Element]) -> list[Element]:
 
 
 def _lines(region: Element, page: tuple[float, float] | None) -> list[Line]:
-    lines = [
-        Line(_line_text(line), _shapes(line, page))
-        for line in _by_index(region.iterfind("{*}TextLine"))
-    ]
+    lines = [_line(line, page) for line in _by_index(region.iterfind("{*}TextLine"))]
     holds_regions = region.find("{*}TextRegion") is not None
     if holds_regions or any(line.text for line in lines):
         return lines
     # Some ground truth is transcribed by region alone.
-    texts = [text for text in map(plain, _equivalent(region).splitlines()) if text]
+    texts = [text for text in map(plain, _equivalent(region)[0].splitlines()) if text]
     if len(texts) == len(lines):
-        return [Line(text, line.shapes) for text, line in zip(texts, lines, strict=True)]
+        return [line._replace(text=text) for text, line in zip(texts, lines, strict=True)]
     return [Line(text, _shapes(region, page)) for text in texts]
 
 
-def _line_text(line: Element) -> str:
-    words = (plain(_equivalent(word)) for word in line.iterfind("{*}Word"))
-    return plain(_equivalent(line)) or " ".join(filter(None, words))
+def _line(line: Element, page: tuple[float, float] | None) -> Line:
+    words = {each: word for each in line.iterfind("{*}Word") if (word := _word(each)).text}
+    written, sure = _equivalent(line)
+    text = plain(written) or " ".join(word.text for word in words.values())
+    counted = written or text  # offsets count the letters as the file has them
+    marks = read_marks(line.get("custom", ""))
+    marks = marks or [Mark(style, 0, len(counted)) for style in _styles(line)]
+    as_marked, kept = tidied(counted, marks)
+    names = tuple(filter(None, [line.get("id")]))
+    kept, baseline = kept if len(as_marked) == len(text) else (), _points(line, "Baseline")
+    read = Line(text, _shapes(line, page), kept, (), baseline, sure, names)
+    return with_words(read, [*words.values()], [*map(_styles, words)])
 
 
-def _equivalent(element: Element) -> str:
-    """The preferred reading, which is the one with the lowest index."""
+def _word(word: Element) -> Word:
+    text, sure = _equivalent(word)
+    return Word(plain(text), _points(word, "Coords"), sure)
+
+
+def _styles(element: Element) -> list[str]:
+    style = element.find("{*}TextStyle")
+    return [] if style is None else styles_switched_on(style.items())
+
+
+def _equivalent(element: Element) -> tuple[str, float | None]:
+    """The preferred reading, which is the one with the lowest index, and its confidence."""
     for reading in _by_index(element.iterfind("{*}TextEquiv")):
         for form in (*reading.iterfind("{*}Unicode"), *reading.iterfind("{*}PlainText")):
-            if text := "".join(form.itertext()).strip():
-                return text
-    return ""
+            if (text := "".join(form.itertext())).strip():
+                return text, confidence(reading.get("conf"))
+    return "", None
 
 
 def _shapes(element: Element, page: tuple[float, float] | None) -> tuple[tuple[Point, ...], ...]:

@@ -9,6 +9,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from ingest.page_text import Line, PageText, plain
+from ontology.making import MACHINE, PDF, Making
 from ontology.zones import Point, corners_of
 from tiles.frames import Frame
 from tiles.pdf import PdfScan
@@ -30,7 +31,9 @@ def _page(scan: PdfScan, frame: Frame) -> PageText:
                 ends = (min(left), min(bottom)), (max(right), max(top))
                 (x, y), (x2, y2) = (_on_image(page, frame, end) for end in ends)
                 lines.append(Line(text, (tuple(corners_of(x, y, x2 - x, y2 - y)),)))
-    return PageText(lines, image_name=None, size=(frame.width, frame.height))
+    return PageText(
+        lines, image_name=None, size=(frame.width, frame.height), making=Making(PDF, MACHINE)
+    )
 
 
 def _lines(layer: pypdfium2.PdfTextPage) -> Iterator[tuple[str, list[tuple[float, ...]]]]:

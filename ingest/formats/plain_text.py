@@ -5,6 +5,7 @@ from pathlib import Path
 from ingest.errors import HeldError
 from ingest.formats.encodings import decoded
 from ingest.page_text import Line, PageText, plain
+from ontology.making import CORRECTED, PLAIN, Making
 from ontology.messages import say
 
 LARGEST_TEXT_MB = 10
@@ -22,6 +23,7 @@ def read_plain_text(path: Path) -> list[PageText]:
             image_name=None,
             size=None,
             warnings=() if number else tuple(warnings),
+            making=Making(PLAIN, CORRECTED),
         )
         for number, page in enumerate(text.rstrip().split("\f"))
     ]

@@ -10,6 +10,7 @@ from lxml import etree
 
 from ingest.errors import HeldError
 from ingest.formats.entities import self_contained
+from ingest.page_text import plain
 from ontology.messages import say
 from ontology.zones import Point
 
@@ -30,19 +31,25 @@ _MARKS = {
 }
 _DECLARATION = re.compile(r"<\?xml\s[^>]*>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.:-]+)""")
+_META_CHARSET = re.compile(rb"""(?i)<meta\s[^>]*charset\s*=\s*["']?([\w.:-]+)""")
 _FORBIDDEN = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*(?:[0-8bcefBCEF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _ROOT = re.compile(rb"[^\w<]*+(?:<[?!][^<]*+)*+<(?:\w+:)?(\w+)")
 _BAD_ID = re.compile(r"xml:id |ID .* already defined")
+_XML_ID = re.compile(r"(?<=\s)xml:id(?=\s*=)")
 _FURTHEST = 1e8
 
 
 def read_xml(path: Path, warnings: list[str] | None = None) -> Element:
+    return parse_xml(markup_in(path), warnings)
+
+
+def markup_in(path: Path) -> bytes:
     if path.stat().st_size > LARGEST_XML_MB * 1024 * 1024:
         raise HeldError(say("it is larger than %(limit)s MB", limit=LARGEST_XML_MB))
-    return parse_xml(path.read_bytes(), warnings)
+    return path.read_bytes()
 
 
 def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
@@ -50,7 +57,7 @@ def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
 
     Given a list for warnings, it leaves out an entity from another file, and does not refuse it.
     """
-    text = _FORBIDDEN.sub("", _decode(data)).lstrip("\ufeff \t\r\n")
+    text = _FORBIDDEN.sub("", decode(data)).lstrip("\ufeff \t\r\n")
     if not text:
         raise HeldError(say("the file is empty"))
     if declaration := _DECLARATION.match(text):
@@ -67,15 +74,22 @@ def parse_xml(data: bytes, warnings: list[str] | None = None) -> Element:
         raise HeldError(cause) from error
 
 
-def _tree(text: str) -> Element:
-    parser = etree.XMLParser(resolve_entities="internal", remove_comments=True, remove_pis=True)
+def _tree(text: str, forgives: bool = False) -> Element:
+    parser = etree.XMLParser(
+        resolve_entities="internal", remove_comments=True, remove_pis=True, recover=forgives
+    )
     try:
-        return etree.fromstring(text.encode(), parser)
+        root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
-        if not _BAD_ID.match(error.msg):
+        # Under another name they are not checked. With collect_ids=False, the DTD would be loaded.
+        if _BAD_ID.match(error.msg) and _XML_ID.search(text):
+            return _tree(_XML_ID.sub("xml-id", text))
+        if forgives or any(each.domain_name != "NAMESPACE" for each in parser.error_log):
             raise
-    # Under another name they are not checked. With collect_ids=False, libxml2 would load the DTD.
-    return etree.fromstring(re.sub(r"(?<=\s)xml:id(?=\s*=)", "xml-id", text).encode(), parser)
+        return _tree(text, forgives=True)
+    for element in root.iter("*") if forgives else ():
+        element.tag = local_name(element)
+    return root
 
 
 def root_name(start: bytes) -> str:
@@ -85,7 +99,27 @@ def root_name(start: bytes) -> str:
 
 
 def local_name(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
+    return str(element.tag).rpartition("}")[2].rpartition(":")[2]
+
+
+def attributes(element: Element) -> dict[str, str]:
+    """By their names in lower case, whatever their namespace."""
+    return {re.split("[}:]|^xml-", name)[-1].lower(): value for name, value in element.items()}
+
+
+def without_namespaces(root: Element) -> Element:
+    """Its elements and attributes come to have bare names, in lower case."""
+    for element in root.iter("*"):
+        element.tag = local_name(element).lower()
+        if not all(name.isalpha() and name.islower() for name in element.attrib):
+            said = attributes(element)
+            element.attrib.clear()
+            element.attrib.update(said)
+    return root
+
+
+def words_in(element: Element | None) -> str:
+    return "" if element is None else " ".join(plain("".join(element.itertext())).split())
 
 
 def number(text: str | None) -> float | None:
@@ -132,12 +166,15 @@ def possible_encodings(data: bytes) -> list[str]:
     """What to try, in order, for XML that begins so."""
     if marked := marked_encoding(data):
         return [marked]
-    stated = _DECLARED_ENCODING.match(data)
+    stated = _DECLARED_ENCODING.match(data) or _META_CHARSET.search(data[:2000])
+    declared = _as_meant(stated[1].decode() if stated else "utf-8")
+    if declared.startswith(("iso2022", "utf-7", "hz")) and data.isascii():  # so, valid UTF-8 too
+        return [declared]
     # Editors save in a new encoding and leave the declaration. Valid UTF-8 is never an accident.
-    return ["utf-8", _as_meant(stated[1].decode() if stated else "utf-8")]
+    return ["utf-8", declared]
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     for encoding in possible_encodings(data):
         try:
             return data.decode(encoding)

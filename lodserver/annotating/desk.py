@@ -7,6 +7,8 @@ from uuid import uuid4
 
 from pyoxigraph import Literal, NamedNode, Quad, Triple
 
+from ingest.lines import keep_machine_text
+from ingest.register import Register
 from ingest.statements import about
 from lodserver.annotating.errors import ConflictError, UnfitError
 from lodserver.annotating.placing import placed
@@ -171,7 +173,22 @@ class Desk:
         reach = Audience(tuple(graph for graph in graphs if isinstance(graph, NamedNode)))
         author = self.rights.user.name
         change = Change(author=author, reason=reason, removed=delta.removed, added=delta.added)
+        if layers := self._machine_layers_in(delta):
+            self.gate.check(change, reach)
+            for layer in layers:
+                keep_machine_text(Register(self.gate, self.archive.view, self.rights.iris), layer)
         self.gate.apply(change, reach)
+
+    def _machine_layers_in(self, delta: Delta) -> set[NamedNode]:
+        """Those whose public lines it would change."""
+        layers: set[Term | None] = set()
+        for subject, predicate, value, graph in (*delta.removed, *delta.added):
+            if graph == PUBLIC_GRAPH and predicate == MS.inLayer:
+                layers.add(value)
+            elif graph == PUBLIC_GRAPH and predicate in (MS.text, DCTERMS.modified):
+                layers.add(self.archive.link(NamedNode(lexical(subject)), MS.inLayer))
+        named = (each for each in layers if isinstance(each, NamedNode))
+        return {each for each in named if self.archive.is_a(each, MS.MachineLayer)}
 
     def _read(self, iri: NamedNode) -> Work:
         work = self.archive.work(iri)

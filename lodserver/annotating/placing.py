@@ -1,14 +1,13 @@
 """Gives a line that was drawn, or moved, its position among those of its page."""
 
-import unicodedata
-
 from pyoxigraph import Literal, NamedNode, Quad
 
-from ontology.line_order import place_among
+from ontology.line_order import is_right_to_left, place_among
 from ontology.terms import MS, PROV
 from ontology.zones import Box
-from queries.archive import Archive, Line
+from queries.archive import Archive
 from queries.contents import Annotation
+from queries.layers import Line
 from queries.works import Work
 from store.change import PUBLIC_GRAPH, GraphName
 from store.entries import Delta
@@ -77,5 +76,4 @@ def _graph_of(archive: Archive, line: Line) -> object:
 def _is_right_to_left(line: Annotation) -> bool:
     if line.wording.direction in ("ltr", "rtl"):
         return line.wording.direction == "rtl"
-    classes = map(unicodedata.bidirectional, line.wording.text)
-    return next((each for each in classes if each in ("L", "R", "AL")), "L") != "L"
+    return is_right_to_left(line.wording.text)

@@ -59,6 +59,9 @@ class Rights:
     def objection_to_changing(self, work: Work) -> str | None:
         if is_published(work.graph):
             return say("This is in a published graph, which is changed by SPARQL Update.")
+        layers = work.links(MS.inLayer)
+        if any(self.view.value(e, DCTERMS.isReplacedBy) for e in layers) and not self.made(work):
+            return say("This layer is kept as it came. Corrections go into the page's main text.")
         if self.is_editor:
             return None
         if not self.made(work):

@@ -8,7 +8,8 @@ from pyoxigraph import NamedNode, Quad, Triple
 
 from ingest import statements
 from ingest.statements import about, part
-from ontology import rich_text
+from ingest.stored_lines import OF_THE_WORDS
+from ontology import markup, rich_text
 from ontology.iris import fingerprint
 from ontology.terms import DC, DCTERMS, MS, OA, RDF, RDFS, Term
 from ontology.zones import Outline
@@ -55,7 +56,9 @@ class Statements:
         facts = {RDF.type: new.kind, MS.onSurface: new.surface}
         yield from about(self.iri, {**facts, MS.otherProperties: new.rest or None})
         unlinked = {Triple(self.iri, DCTERMS.references, each) for each in self._mentions(old)}
-        yield from set(self._kept(self.iri, but=_OF_THE_CONTENT)) - unlinked
+        outdated: tuple[NamedNode, ...] = () if old and old.wording == new.wording else OF_THE_WORDS
+        outdated += () if old and old.targets == new.targets else (MS.baseline,)
+        yield from set(self._kept(self.iri, but={*_OF_THE_CONTENT, *outdated})) - unlinked
         yield from (Triple(self.iri, DCTERMS.references, each) for each in self._mentions(new))
         if old and old.targets == new.targets:
             yield from self._as_before(OA.hasTarget)
@@ -67,6 +70,9 @@ class Statements:
             yield from (*self._as_before(OA.hasBody), *self._as_before(MS.text))
         else:
             yield from self._body(new.wording)
+            if new.kind == MS.TranscriptionElement and new.wording.html:
+                edited = markup.normalised(*markup.from_html(new.wording.html))
+                yield from about(self.iri, {MS.normalisedText: edited})
 
     def _body(self, wording: Wording) -> Iterator[Quad | Triple]:
         earlier = self.before and textual_body(self.before)

@@ -128,10 +128,19 @@ def ingest(paths: Sequence[Path], scheme: str, data: Path, **choices: bool) -> N
 @click.argument("what")
 @click.option(
     "--format",
-    type=click.Choice(["jp2"]),
+    "format_name",
+    type=click.Choice(["alto", "page", "tei", "text", "csv", "mets", "jp2"], case_sensitive=False),
     required=True,
-    expose_value=False,
-    help="Lossless JPEG 2000.",
+    help="mets is a package of images, ALTO and TEI. jp2 is the images, as lossless JPEG 2000.",
+)
+@click.option(
+    "--layer",
+    default="",
+    metavar="NAME",
+    help="In the place of each page's main text: machine, or a part of an engine's or file's name.",
+)
+@click.option(
+    "--reading", default="", metavar="NAME", help="Follow this reading, in TEI, text or CSV."
 )
 @click.option(
     "--output",
@@ -142,9 +151,10 @@ def ingest(paths: Sequence[Path], scheme: str, data: Path, **choices: bool) -> N
     help="Where the files go.",
 )
 @data_option
-def export(what: str, output: Path, data: Path) -> None:
-    """Write out the images of a page or a collection, or all."""
-    run(data, "export", what=text(what), output=str(output.absolute()))
+def export(what: str, format_name: str, layer: str, reading: str, output: Path, data: Path) -> None:
+    """Write out the text or the images of a page, a collection or a reading, or all."""
+    choices = {"format_name": format_name, "layer": text(layer), "reading": text(reading)}
+    run(data, "export", what=text(what), output=str(output.absolute()), **choices)
 
 
 @main.command()

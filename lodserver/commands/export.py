@@ -1,5 +1,6 @@
 """Writing a part of the archive out as files."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -14,11 +15,20 @@ from ingest.meeting import key_of
 from ingest.register import Register, slug_of
 from ingest.workers import Workers
 from lodserver.console import Console, counted, print_line
+from lodserver.exporting import WRITERS
+from lodserver.exporting.extract import Extract, File, Image
+from lodserver.exporting.images import as_delivered, as_served
 from lodserver.folder import DataFolder
+from ontology.folding import fold
 from ontology.iris import slugify
-from ontology.terms import DCTERMS, MS
+from ontology.terms import DCTERMS, MS, RDF
+from queries.archive import Photo
 from tiles.copies import write_lossless_copy
+from tiles.files import publish, scratch_file
+from tiles.service import ImageService
 from tiles.vault import page_of
+
+_ANY_AREA = 10**9
 
 
 class _Copy(NamedTuple):
@@ -27,9 +37,17 @@ class _Copy(NamedTuple):
     destination: Path
 
 
-def export(folder: DataFolder, console: Console, what: str, output: str) -> int:
+def export(
+    folder: DataFolder,
+    console: Console,
+    what: str,
+    output: str,
+    format_name: str = "jp2",
+    layer: str = "",
+    reading: str = "",
+) -> int:
     register = folder.register()
-    places = _named(register, what)
+    places = _named(register, what) or [*_readings(folder, what)]
     if len(places) != 1:
         slugs = ", ".join(sorted(slug_of(place) for place in places if place)[:10])
         console.say(
@@ -38,8 +56,67 @@ def export(folder: DataFolder, console: Console, what: str, output: str) -> int:
             else f"Error: Here nothing is called {what}. Give a shelfmark, a slug, an IRI or all."
         )
         return 1
+    if format_name == "jp2":
+        return _export_images(folder, console, places[0], output)
+    try:
+        extract = _extract(folder, places[0], layer, reading)
+        if extract.reading and not WRITERS[format_name].follows_readings:
+            raise HeldError("A reading can be written as tei, text or csv")
+        written = sum(_keep(file, Path(output)) for file in WRITERS[format_name].files(extract))
+    except (HeldError, OSError) as error:
+        console.say(f"Error: {getattr(error, 'strerror', None) or error}.")
+        return 1
+    print_line(console, f"Wrote {counted(written, 'file')} to {output}")
+    return 0
+
+
+def _extract(folder: DataFolder, top: NamedNode | None, layer: str, reading: str) -> Extract:
+    archive, images = folder.archive(), ImageService(folder.vault, _ANY_AREA)
+
+    def image_of(photo: Photo) -> Image | None:
+        return as_delivered(folder.vault, archive, photo) or as_served(images, photo)
+
+    if top and archive.is_a(top, MS.Transcription):
+        reading, top = top.value, None
+    if top and not archive.is_a(top, MS.Surface) and not archive.is_a(top, MS.Collection):
+        raise HeldError(f"{top.value} is no page, collection or reading")
+    readings = [*_readings(folder, reading)] if reading else []
+    if reading and len(readings) != 1:
+        slugs = ", ".join(map(slug_of, readings))
+        raise HeldError(
+            f"Give one of the readings {slugs}"
+            if slugs
+            else f"No public reading is called {reading}"
+        )
+    work = archive.work(readings[0]) if readings else None
+    extract = Extract(archive, folder.iris.base, top, image_of, layer, work)
+    if layer and not any(folio.text.lines for folio in extract.folios()):
+        raise HeldError(f"No page here has a layer called {layer}")
+    return extract
+
+
+def _readings(folder: DataFolder, name: str) -> Iterator[NamedNode]:
+    archive = folder.archive()
+    for iri in sorted(archive.view.subjects(RDF.type, MS.Transcription), key=str):
+        if name in (iri.value, slug_of(iri)) or fold(name) == fold(archive.name(iri)):
+            yield iri
+
+
+def _keep(file: File, folder: Path) -> bool:
+    destination = folder / file.name
+    with scratch_file(destination.parent) as written:
+        if isinstance(file.content, bytes):
+            written.write_bytes(file.content)
+        else:
+            shutil.copyfile(file.content, written)
+        publish(written, destination)
+    return True
+
+
+def _export_images(folder: DataFolder, console: Console, top: NamedNode | None, output: str) -> int:
+    register = folder.register()
     copies, failed = [], 0
-    for photo in sorted(_photos(register, places[0]), key=str):
+    for photo in sorted(_photos(register, top), key=str):
         original = folder.vault.original(register.text_of(photo, MS.blake3) or "none")
         page = page_of(register.text_of(photo, MS.imageService) or "")
         name = "-".join(map(slugify, slug_of(photo).removesuffix("-photo").split("-")))

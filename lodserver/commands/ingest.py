@@ -76,6 +76,7 @@ def _summary(report: Report) -> str:
         "statement": report.statements,
         "concept": report.concepts,
         "description": report.descriptions,
+        "headword": report.entries,
     }
     brought = [counted(number, noun) for noun, number in others.items() if number]
     if report.photos or report.lines or not brought:
@@ -100,6 +101,7 @@ def _try_out(folder: DataFolder, console: Console, paths: list[Path], options: O
         found, pages = trial.planned(find_sources(paths, trial.memory, report))
     rows = [row for page in pages for row in _rows(page)]
     for kind, sources in (
+        ("volume", found.volumes),
         ("finding aid", found.finding_aids),
         ("descriptions", found.descriptions),
         ("concepts", found.concepts),
@@ -120,7 +122,7 @@ def _rows(page: Page) -> list[tuple[Path, str, str, str]]:
     while above := levels[0].parent:
         levels.insert(0, above)
     how = " > ".join(level.label for level in levels)
-    how += f", as {placing.overruled_by} says" if placing.overruled_by else ""
+    how += f", as {by} says" if (by := placing.overruled_by or placing.linked_by) else ""
     image = f"{placing.view} view" if placing.view else "image"
     files = [*((scan, image) for scan in page.scans), *((text, "text") for text in page.texts)]
     return [(source.path, kind, placing.place.shelfmark, how) for source, kind in files]

@@ -12,6 +12,7 @@ from ingest.describing.tables import Shelfmarks
 from ingest.errors import HeldError
 from ingest.formats.sidecar import is_sidecar, read_sidecar
 from ingest.inbox import UNPACKED, tidy
+from ingest.linked import Linked
 from ingest.meeting import key_of
 from ingest.memory import Memory
 from ingest.naming import Naming, Placing
@@ -156,7 +157,9 @@ class Case:
     @property
     def _naming(self) -> Naming:
         options = self.folder.ingest_options(self.entry.scheme)
-        return Naming(options, self._register, self.folder.review)
+        return Naming(
+            options, self._register, self.folder.review, Linked(self.folder.ledger, self._register)
+        )
 
     def _surfaces_called(self, page: str) -> list[NamedNode]:
         found = Shelfmarks(self._register).named_by(key_of(page))

@@ -27,6 +27,7 @@ _COUNTED = {
         _plural("%(n)s hit", "%(n)s hits"),
         _plural("%(n)s image", "%(n)s images"),
         _plural("%(n)s instance", "%(n)s instances"),
+        _plural("%(n)s headword", "%(n)s headwords"),
         _plural("%(n)s item", "%(n)s items"),
         _plural("%(n)s line", "%(n)s lines"),
         _plural("%(n)s more line", "%(n)s more lines"),

@@ -9,11 +9,13 @@ from werkzeug.exceptions import NotFound
 from lodserver.paging import Paging
 from lodserver.routes.concepts import concept_page, has_concept_page
 from lodserver.routes.context import archive, searcher
+from lodserver.routes.headwords import entry_page
 from lodserver.routes.trail import followed_trail
 from lodserver.routes.viewer import MEMBERS_PER_PAGE, tile_source, viewer
 from ontology.messages import say
 from ontology.terms import MS, OA, by_subject
 from queries.description import describe
+from queries.divisions import contents_of
 
 
 def page_of(thing: NamedNode, page: int) -> str:
@@ -22,9 +24,15 @@ def page_of(thing: NamedNode, page: int) -> str:
     if archive().is_a(thing, MS.Collection):
         context = listing(thing, page) | {"trail": followed_trail()}
         progress = searcher().progress().of(thing)
+        context["contents"] = contents_of(archive(), thing)
+        context["has_entries"] = archive().view.count(MS.Entry) and any(
+            searcher().entries_in(thing)
+        )
         return render_template("collection.html", thing=thing, progress=progress, **context)
     if archive().is_a(thing, MS.Transcription):
         return render_template("reading.html", thing=thing, reading=archive().work(thing))
+    if archive().is_a(thing, MS.Entry):
+        return entry_page(thing)
     if has_concept_page(thing):
         return concept_page(thing, page)
     return _description(thing, page)

@@ -13,7 +13,7 @@ from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
 from lodserver.transcript import COLOURS
-from ontology.terms import DCTERMS, MS, PREFIXES, SKOS, shorten
+from ontology.terms import DC, DCTERMS, MS, PREFIXES, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline
 from queries.archive import Photo
@@ -37,6 +37,7 @@ def _names() -> dict[str, Any]:
         "diagram_sizes": diagram,
         "colours": COLOURS,
         "iris": site().folder.iris,
+        "DC": DC,
         "DCTERMS": DCTERMS,
         "MS": MS,
         "SKOS": SKOS,

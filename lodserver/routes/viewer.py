@@ -14,6 +14,7 @@ from lodserver.transcript import dressed
 from ontology.terms import DCTERMS, MS
 from queries.archive import Photo
 from queries.contents import Annotation
+from queries.layers import Layer, collations
 from queries.search.marking import Marker
 from queries.works import Work
 from tiles.service import UnknownImageError
@@ -40,7 +41,10 @@ def viewer(surface: NamedNode) -> str:
         photo for photo in photos if request.args.get("photo") in (photo.name, photo.iri.value)
     ]
     photo = next(iter(asked + photos), None)
-    trail, works = followed_trail(), reader.works_on(surface)
+    texts = reader.layers(surface)
+    shown = _shown(texts)
+    trail, works = followed_trail(), reader.works_on(surface, shown.iri if shown else None)
+    compared = collations(reader.view, surface, texts)
     readings = reader.readings_of(work.iri for work in works)
     chosen = request.args.get("reading")
     return render_template(
@@ -51,12 +55,24 @@ def viewer(surface: NamedNode) -> str:
         photo=photo,
         tile_source=tile_source(photo) if photo else None,
         layers=_layers(works, trail.marker if trail else Marker(())),
+        texts=texts,
+        shown=shown,
+        collations=compared,
         readings=readings,
         reading=next((each for each in readings if each.iri.value == chosen), None),
         trail=trail,
         selected=request.args.get("line", ""),
         **_neighbours(surface),
     )
+
+
+def _shown(texts: list[Layer]) -> Layer | None:
+    """The one that is asked for, else that of the line that is, else the main text."""
+    wanted = request.args.get("layer")
+    with suppress(ValueError):
+        line = site().folder.iris.annotation(request.args.get("line", ""))
+        wanted = wanted or archive().text(line, MS.inLayer)
+    return next((each for each in texts if each.iri.value == wanted), next(iter(texts), None))
 
 
 def _layers(works: list[Work], marker: Marker) -> dict[str, list[tuple[Work, Annotation, str]]]:

@@ -1,4 +1,5 @@
 // A page of the archive: ties its parts together, and adds the workbench for whoever is signed in.
+import { wireComparison } from "./viewer/comparison";
 import { DeepZoom } from "./viewer/deep-zoom";
 import { find } from "./viewer/dom";
 import { Layers } from "./viewer/layers";
@@ -14,6 +15,7 @@ const pages = new Pages(stage);
 const lines = new Lines(find(".text"), image);
 const layers = new Layers(find<HTMLFormElement>("form.layers"), lines);
 const strip = new Strip(find(".strip ol"));
+const compare = wireComparison(find(".comparisons"), lines);
 
 function showWhatIsCited(): void {
   const region = citedRegion(stage) ?? lines.selected?.zones[0]?.getBBox();
@@ -23,6 +25,7 @@ function showWhatIsCited(): void {
 
 pages.onChange(async ({ copy, isAnotherImage, isARefresh }) => {
   layers.apply();
+  compare();
   if (isARefresh) return;
   strip.follow(find(".strip ol", copy));
   if (isAnotherImage) await image.open();
@@ -30,6 +33,7 @@ pages.onChange(async ({ copy, isAnotherImage, isARefresh }) => {
 });
 addEventListener("hashchange", showWhatIsCited);
 wireTools(find(".tools"), stage, image);
+compare();
 await image.open();
 showWhatIsCited();
 if (document.getElementById("workbench")) {

@@ -39,7 +39,7 @@ _WORTH_A_TRIAL = 40  # characters of a pattern
 _UNWRITABLE = regex.compile(r"[\p{Cc}\p{Cs}\uFFFE\uFFFF]")
 _PLAIN_WORDS = {"start", "every", "group", "word", "phrase"}
 _NEVER_IN_A_SHELFMARK = {"fielded", "negation", "regex"}
-_HAS_TEXT = of_kind(Kind.TRANSCRIPTION, Kind.NOTE, Kind.CONCEPT, Kind.CATALOGUE)
+_HAS_TEXT = OfKind(frozenset(Kind) - {Kind.SHELFMARK})
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Quad
@@ -19,10 +20,11 @@ from store.index.documents import TEXT, Document, Lookup
 SHELFMARK, KIND, CONCEPT, LABEL = "shelfmark", "kind", "concept", "label"
 COLLECTION = "collection"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
+ENTRY_PREDICATES = [MS.headword, DCTERMS.description]
 DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
-_VERSION = 4  # raise it with any change to this file's output, or to the readings
-_CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept)
+_VERSION = 5  # raise it with any change to this file's output, or to the readings
+_CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept, MS.Entry)
 
 
 def record_predicates() -> list[NamedNode]:
@@ -101,17 +103,24 @@ class Resource:
             layers: dict[tuple[NamedNode, ...], list[Passage]] = defaultdict(list)
             for line in self.lines:
                 layers[*line.links(MS.inLayer)] += line._passages(line.literals(MS.text))
-            record = [[passage] for passage in self._passages(self._record())]
-            return Texts(Kind.TRANSCRIPTION, [*layers.values(), *record])
+            main_first = [layers[key] for key in sorted(layers, key=self._is_set_aside)]
+            edited = (line._passages(line.literals(MS.normalisedText)) for line in self.lines)
+            others = [[each] for each in chain(*edited, self._passages(self._record()))]
+            return Texts(Kind.TRANSCRIPTION, [*main_first, *others])
         kind, texts = None, []
         if self.is_a(MS.Note):
             kind, texts = Kind.NOTE, self.literals(MS.text)
         elif self.is_a(MS.ConceptTag):
             labels = [text for each in self.linked(OA.hasBody) for text in each.literals(*LABELS)]
             kind, texts = Kind.CONCEPT, labels or [""]
+        elif self.is_a(MS.Entry):
+            kind, texts = Kind.ENTRY, self.literals(*ENTRY_PREDICATES)
         elif self.is_place and (texts := self._record()):
             kind = Kind.CATALOGUE
         return Texts(kind, [[passage] for passage in self._passages(texts)])
+
+    def _is_set_aside(self, layers: tuple[NamedNode, ...]) -> bool:
+        return any(any(self._lookup(each, DCTERMS.isReplacedBy, None)) for each in layers)
 
     def _record(self) -> list[str]:
         shelfmark = "".join(self.literals(MS.shelfmark)[:1])
@@ -135,7 +144,7 @@ class ArchiveExtractor:
         self._telling = {RDF.type, RDFS.label, OA.hasBody, DCTERMS.isPartOf, DCTERMS.identifier}
         self._telling |= {MS.text, MS.position, MS.inLayer, MS.onSurface, MS.sortKey, MS.shelfmark}
         self._telling |= {SKOS.notation, *LABELS, *record_predicates()}
-        self._telling |= {*self._links, *self._periods}
+        self._telling |= {*self._links, *self._periods, MS.normalisedText, MS.foundIn}
 
     def everything(self, lookup: Lookup) -> Iterator[NamedNode]:
         for kind in _CLASSES:
@@ -145,6 +154,8 @@ class ArchiveExtractor:
         subjects: set[Term] = set()
         for quad in changed:
             subject, predicate, value = quad.triple
+            if predicate == DCTERMS.isReplacedBy and isinstance(subject, NamedNode):
+                yield from _named(each.object for each in lookup(subject, MS.layerOf, None))
             if predicate not in self._telling or not isinstance(subject, NamedNode):
                 continue
             if predicate == MS.onSurface or (predicate == RDF.type and value in _CLASSES):
@@ -152,7 +163,8 @@ class ArchiveExtractor:
             elif predicate in LABELS:
                 yield from _subjects(lookup(None, OA.hasBody, subject))
             elif predicate == MS.sortKey:  # its notes and tags move with it
-                subjects.update(_subjects(lookup(None, MS.onSurface, subject)))
+                for link in (MS.onSurface, MS.foundIn):
+                    subjects.update(_subjects(lookup(None, link, subject)))
             subjects.add(subject)
         for subject in _named(subjects):
             classes = {quad.object for quad in lookup(subject, RDF.type, None)}
@@ -172,7 +184,8 @@ class ArchiveExtractor:
         parent, order = [], ""
         if kind or thing.is_place:
             fields |= self._facts(thing, kind)
-            parent = thing.links(DCTERMS.isPartOf if thing.is_place else MS.onSurface)
+            link = MS.foundIn if kind == Kind.ENTRY else MS.onSurface
+            parent = thing.links(DCTERMS.isPartOf if thing.is_place else link)
             place = thing if thing.is_place or not parent else Resource(parent[0], lookup)
             key = "".join(place.literals(MS.sortKey)[:1])
             order = "\0".join([key, place.iri.value, "" if place is thing else resource.value])
@@ -187,7 +200,7 @@ class ArchiveExtractor:
             facts[SHELFMARK] = "".join(map(as_cited, thing.literals(DCTERMS.identifier)))
         if kind == Kind.CONCEPT:
             facts[CONCEPT] = _set(concept.value for concept in thing.links(OA.hasBody))
-        for predicate in self._wordings if thing.is_place else ():
+        for predicate in self._wordings if thing.is_place or kind == Kind.ENTRY else ():
             facts[predicate.value] = _words(thing.literals(predicate))
         sources = [thing, *thing.lines]
         for predicate in self._links:

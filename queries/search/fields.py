@@ -50,7 +50,7 @@ Reader: TypeAlias = Callable[[str, Names], Node | None]
 
 @dataclass(frozen=True)
 class Wording:
-    """Words in one property of a catalogue record."""
+    """Words in one property of a catalogue record or a dictionary entry."""
 
     predicate: NamedNode
 
@@ -135,6 +135,7 @@ WHERE_TO_LOOK = {
     "concepts": Kind.CONCEPT,
     "catalogue": Kind.CATALOGUE,
     "shelfmarks": Kind.SHELFMARK,
+    "entries": Kind.ENTRY,
 }
 _KINDS = WHERE_TO_LOOK | {kind.value: kind for kind in Kind}
 _KINDS |= {"tags": Kind.CONCEPT, "catalog": Kind.CATALOGUE}
@@ -171,6 +172,7 @@ FIELDS: dict[str, Reader | Wording] = {
     "created": Period(DCTERMS.created),
     "status": Status(MS.status),
     "title": Wording(DCTERMS.title),
+    "headword": Wording(MS.headword),
 }
 TAKING_A_SHELFMARK = ("shelfmark", "cote", "within")
 

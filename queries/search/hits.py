@@ -55,18 +55,23 @@ class Hit:
     def annotation(self) -> NamedNode | None:
         """The line, note or tag to open the viewer on."""
         if self.iri != self.place:
-            return self.iri
+            return None if self.kind == Kind.ENTRY else self.iri
         is_line = self.kind == Kind.TRANSCRIPTION and terms_in(self.matches[0].line.stretches)
         return source if is_line and (source := self.matches[0].line.source) != self.iri else None
 
 
 def read_hit(archive: Archive, iri: NamedNode, shown: bytes, marker: Marker) -> Hit:
-    place = archive.link(iri, MS.onSurface) or iri
+    place = archive.link(iri, MS.onSurface) or archive.link(iri, MS.foundIn) or iri
     kind, texts = Texts.unpacked(shown)
     matches: list[Match] = []
+    found: set[int] = set()
     for passages in texts:
         marked = marker.marked([passage.text for passage in passages])
         lines = [Line(p.source, _shortened(m)) for p, m in zip(passages, marked, strict=True)]
+        terms = {term for line in lines for term in terms_in(line.stretches)}
+        if lines and lines[0].source != iri and found and terms <= found:
+            continue  # another layer of the page says the same
+        found |= terms
         around = zip([None, *lines], lines, [*lines[1:], None], strict=False)
         matches += [Match(number, *each) for number, each in enumerate(around, len(matches))]
     matching = [match for match in matches if terms_in(match.line.stretches)]

@@ -91,8 +91,8 @@ class Matcher:
 
     @cached_property
     def places(self) -> Numbers:
-        """For each resource its page, if it is a note or a tag, and else itself."""
-        is_on_a_page = self.of_kind(Kind.NOTE, Kind.CONCEPT)
+        """For each resource its page, if it is a note, a tag or an entry, and else itself."""
+        is_on_a_page = self.of_kind(Kind.NOTE, Kind.CONCEPT, Kind.ENTRY)
         return np.where(is_on_a_page, self.snapshot.parents, np.arange(self.snapshot.size))
 
     def _find(self, node: Node) -> Found:

@@ -20,7 +20,7 @@ from queries.search.marking import Marker
 from queries.search.matching import AHEAD_OF_ALL_TEXT, Found, Matcher
 from queries.search.names import ArchiveNames
 from queries.search.spelling import respellings
-from queries.search.tree import Cited, Either, Kind, leaves, of_kind
+from queries.search.tree import All, Cited, Either, Kind, Within, leaves, of_kind
 from store.index.postings import Mask, Numbers
 from store.index.snapshot import Snapshot
 
@@ -41,6 +41,12 @@ class Searcher:
 
     def progress(self) -> Progress:
         return Progress(Matcher(self.snapshot, self.seconds))
+
+    def entries_in(self, place: NamedNode) -> Iterator[str]:
+        found = Matcher(self.snapshot, self.seconds).find(
+            All((of_kind(Kind.ENTRY), Within(frozenset([place]))))
+        )
+        return map(self.snapshot.iri, np.flatnonzero(found.hits).tolist())
 
     def names(self) -> ArchiveNames:
         return ArchiveNames(self.archive.view, Matcher(self.snapshot, self.seconds), self.iris)

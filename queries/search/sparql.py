@@ -15,7 +15,7 @@ from ontology.readings import CITING, CLEANING, SEPARATING, Reading, Rewrite
 from ontology.terms import PREFIXES, RDFS
 from queries.named import named_query
 from queries.search.citations import has_number
-from queries.search.documents import DAY, SHELFMARK, record_predicates
+from queries.search.documents import DAY, ENTRY_PREDICATES, SHELFMARK, record_predicates
 from queries.search.tree import (
     All,
     Cited,
@@ -82,7 +82,7 @@ def _block(*lines: str) -> str:
 
 
 def _texts(tested: list[Leaf]) -> Iterator[str]:
-    for kind in ("transcription", "note", "concept", "shelfmark"):
+    for kind in ("transcription", "normalised", "note", "concept", "shelfmark"):
         yield named_query(f"search/texts/{kind}")
     properties = {TEXT: [RDFS.label, *record_predicates()]}
     for field in {leaf.field for leaf in tested if isinstance(leaf, Text)} - {TEXT}:
@@ -90,6 +90,8 @@ def _texts(tested: list[Leaf]) -> Iterator[str]:
     for field, each in sorted(properties.items()):
         for name in ("catalogue", "page_record"):
             yield named_query(f"search/texts/{name}", field=Literal(field), properties=each)
+        each = ENTRY_PREDICATES if field == TEXT else each
+        yield named_query("search/texts/entry", field=Literal(field), properties=each)
     if any(isinstance(leaf, Cited) and leaf.only_narrows for leaf in tested):
         yield named_query("search/texts/page_shelfmark")
 
@@ -192,8 +194,8 @@ def _patterns(condition: Condition) -> list[str]:
                 "?narrower (skos:broader|^skos:narrower)* ?concept .\n"
                 "?tag oa:hasBody ?narrower ; a ms:ConceptTag ; ms:onSurface ?page .\n"
             )
-            notes = "?hit ms:onSurface ?page ; a ms:Note"
-            return [tags + each for each in ("BIND(?tag AS ?hit)", "BIND(?page AS ?hit)", notes)]
+            on_it = "?hit ms:onSurface ?page ; a ms:Note", "?hit ms:foundIn ?page ; a ms:Entry"
+            return [tags + each for each in ("BIND(?tag AS ?hit)", "BIND(?page AS ?hit)", *on_it)]
         case Linked(predicate, values):
             return _of_hit_or_line(f"{predicate} ?link FILTER(?link IN ({_listed(values)}))")
         case Dated(predicate, first, last):

@@ -20,6 +20,7 @@ class Kind(StrEnum):
     CONCEPT = "concept"
     CATALOGUE = "catalogue"
     SHELFMARK = "shelfmark"
+    ENTRY = "entry"
 
 
 @dataclass(frozen=True, kw_only=True)

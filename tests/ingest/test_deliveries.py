@@ -18,7 +18,8 @@ from tests.samples import BASE, alto, quadrants, scan, write
 from tests.scans import by_tifffile, jp2, noise, pdf
 
 LINES = """SELECT ?mark ?text
-    { ?line ms:text ?text ; ms:position ?n ; ms:onSurface/ms:shelfmark ?mark } ORDER BY ?mark ?n"""
+    { ?line ms:text ?text ; ms:position ?n ; ms:onSurface/ms:shelfmark ?mark
+    FILTER NOT EXISTS { ?line ms:inLayer/dcterms:isReplacedBy ?better } } ORDER BY ?mark ?n"""
 
 
 def test_content_decides_the_format_and_any_name_will_do(scans, ingest, select):
@@ -47,7 +48,7 @@ def test_each_page_of_a_pdf_comes_with_its_text_until_a_better_one_does(scans, i
     )
     assert select(LINES) == [*first, (last, "Fin")]
     write(scans / "doc_3.xml", alto("Finis", image="doc.pdf"))
-    assert "replace those of doc.pdf" in warned(ingest())
+    assert warned(ingest()) == ""
     (scans / "doc.pdf").touch()
     ingest()
     assert select(LINES) == [*first, (last, "Finis")]

@@ -7,6 +7,7 @@ import pytest
 from ingest.errors import HeldError
 from ingest.fitting import fit, size_without_image
 from ingest.formats.texts import read_text
+from ingest.lines import outline_of
 from ontology.zones import Size
 from tests.samples import alto, alto_around, page_around, page_line, page_xml, write
 
@@ -23,8 +24,8 @@ def texts(page):
 
 
 def boxes(page, surface=(200, 300), orientation=1):
-    outlines, warnings = fit(page, Size(*surface), orientation)
-    return [outline and outline.box for outline in outlines], " ".join(warnings)
+    lines, warnings = fit(page, Size(*surface), orientation)
+    return [outline and outline.box for outline in map(outline_of, lines)], " ".join(warnings)
 
 
 def declared(xml, encoding):

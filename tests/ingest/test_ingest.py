@@ -13,7 +13,8 @@ from tests.samples import BASE, alto, alto_around, change, page_xml, scan, write
 SURFACES = "SELECT ?mark { ?s a ms:Surface ; ms:shelfmark ?mark ; ms:sortKey ?key } ORDER BY ?key"
 TEXT_AND_PHOTO = """SELECT ?text ?name { ?line ms:text ?text ; ms:onSurface ?surface
     OPTIONAL { ?photo ms:depicts ?surface ; ms:fileName ?name } } ORDER BY ?text ?name"""
-LINES = "SELECT ?text ?line { ?line ms:text ?text ; ms:position ?place } ORDER BY ?place"
+LINES = """SELECT ?text ?line { ?line ms:text ?text ; ms:position ?place
+    FILTER NOT EXISTS { ?line ms:inLayer/dcterms:isReplacedBy ?better } } ORDER BY ?place"""
 
 
 def held(report):
@@ -180,7 +181,9 @@ def test_a_page_in_both_formats_gets_its_lines_once(scans, ingest, select, photo
     assert (select(SURFACES), report.held, report.warnings) == (["scans / p1"], {}, [])
 
 
-def test_of_two_texts_that_differ_the_fuller_is_taken_and_the_other_named(scans, ingest, select):
+def test_of_two_texts_that_differ_the_fuller_is_the_main_one_and_the_other_named(
+    scans, ingest, select
+):
     write(scans / "alto" / "p1.xml", alto("one"))
     write(scans / "page" / "p1.xml", page_xml("one", "two"))
     ((path, warning),) = ingest().warnings

@@ -13,6 +13,7 @@ const STEPS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1 };
 /** It reads the page afresh each time, since saving and turning replace these parts. */
 export class Lines {
   private readonly listeners: ((line: Line, isAgain: boolean) => void)[] = [];
+  private readonly watchers: (() => void)[] = [];
 
   constructor(
     private readonly list: HTMLElement,
@@ -23,6 +24,10 @@ export class Lines {
     list.addEventListener("click", (event) => this.clicked(event));
     list.addEventListener("keydown", (event) => this.stepped(event));
     onAction(list, { cite: (button) => this.cite(this.of(button)) });
+    image.canvas.addEventListener("pointermove", (event) => {
+      if (!event.buttons) this.mark(this.under(image.pointAt(event))[0]?.line, "pointed");
+    });
+    image.canvas.addEventListener("pointerleave", () => this.mark(undefined, "pointed"));
     image.onClick((point) => {
       const line = this.at(point);
       if (line) this.pick(line, false);
@@ -60,6 +65,11 @@ export class Lines {
   /** For a click on a line or its zone. `isAgain` is Enter on the one that was selected. */
   onPick(listener: (line: Line, isAgain: boolean) => void): void {
     this.listeners.push(listener);
+  }
+
+  /** For whenever another line is pointed at or selected. */
+  onMark(watcher: () => void): void {
+    this.watchers.push(watcher);
   }
 
   /** Also puts the line in the page's address, so that what is shown can be cited. */
@@ -105,12 +115,16 @@ export class Lines {
   }
 
   /** Where outlines overlap, the smallest is the one that was meant. */
-  private at(point: DOMPoint): Line | undefined {
+  private under(point: DOMPoint): { line: Line; zone: SVGPathElement }[] {
     const under = this.shown.flatMap((line) =>
       line.zones.filter((zone) => zone.isPointInFill(point)).map((zone) => ({ line, zone })),
     );
     const area = (zone: SVGPathElement) => zone.getBBox().width * zone.getBBox().height;
-    const smallestFirst = under.sort((a, b) => area(a.zone) - area(b.zone));
+    return under.sort((a, b) => area(a.zone) - area(b.zone));
+  }
+
+  private at(point: DOMPoint): Line | undefined {
+    const smallestFirst = this.under(point);
     // A second click goes on to the next, which may have the very same outline.
     const selected = smallestFirst.findIndex(({ zone }) => zone.classList.contains("selected"));
     return smallestFirst[(selected + 1) % smallestFirst.length]?.line;
@@ -124,5 +138,6 @@ export class Lines {
     for (const each of document.querySelectorAll<HTMLElement>("[data-line], [data-quoted]")) {
       each.classList.toggle(state, (each.dataset.line ?? each.dataset.quoted) === chosen?.id);
     }
+    for (const watcher of this.watchers) watcher();
   }
 }

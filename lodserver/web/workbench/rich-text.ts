@@ -1,5 +1,5 @@
 // The text of a line or a note, with its buttons.
-import { Editor, Mark } from "@tiptap/core";
+import { Editor, Extension, Mark, Node } from "@tiptap/core";
 import StarterKit from "@tiptap/starter-kit";
 import { announce, closest, find, say } from "../viewer/dom";
 
@@ -13,7 +13,7 @@ function mark(name: string, tag: string, className?: string): Mark {
   return Mark.create({
     name,
     parseHTML: () => [{ tag: className ? `${tag}.${className}` : tag }],
-    renderHTML: () => [tag, className ? { class: className } : {}, 0],
+    renderHTML: ({ HTMLAttributes }) => [tag, { class: className, ...HTMLAttributes }, 0],
   });
 }
 
@@ -23,6 +23,30 @@ const Language = Mark.create({
   addAttributes: () => ({ lang: {}, dir: {} }),
   parseHTML: () => [{ tag: "[lang], span[dir]", consuming: false, priority: 200 }],
   renderHTML: ({ HTMLAttributes }) => ["span", HTMLAttributes, 0],
+});
+
+// Nor have these, which come from TEI.
+const FROM_TEI =
+  "supplied expanded glyph sic abbreviated original small-caps highlighted forme-work note"
+    .split(" ")
+    .map((name) => mark(name, "span", name));
+
+const Gap = Node.create({
+  name: "gap",
+  group: "inline",
+  inline: true,
+  atom: true,
+  parseHTML: () => [{ tag: "span.gap:empty" }],
+  renderHTML: ({ HTMLAttributes }) => ["span", { class: "gap", ...HTMLAttributes }],
+});
+
+const Titles = Extension.create({
+  addGlobalAttributes: () => [
+    {
+      types: ["gap", "strike", "inserted", "unclear", ...FROM_TEI.map(({ name }) => name)],
+      attributes: { title: { default: null } },
+    },
+  ],
 });
 
 const EXTENSIONS = [
@@ -44,6 +68,9 @@ const EXTENSIONS = [
   mark("subscript", "sub"),
   mark("unclear", "span", "unclear"),
   Language,
+  ...FROM_TEI,
+  Gap,
+  Titles,
 ];
 
 export class RichText {
