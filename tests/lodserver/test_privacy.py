@@ -90,10 +90,12 @@ def parameters(site):
         "target": page,
         "of": f"{site.url}id/box",
         "to": 9,
+        "format": "tei",
         "reading": site.secrets["reading"],
     }
     yield shared | {"q": MARKER[:-1], "query": EVERYTHING, "hit": 1, "iri": f"{site.url}id/sign"}
     yield {"q": f"{MARKER[:-1]}x OR public OR concept:signe", "format": "csv", "default": ""}
+    yield {"of": site.secrets["reading"], "format": "text", "on": page, "within": shared["of"]}
     for graph in ("user:contributor", "group:team", "held:contributor", "user:editor"):
         name = f"urn:lodserver:{graph}"
         yield {"graph": name, "query": f"SELECT * FROM <{name}> {{ ?s ?p ?o }}"}
@@ -120,7 +122,7 @@ def places_with_the_marker(site, folder, get):
 def test_the_owner_finds_it_which_shows_that_the_looking_works(site, folder):
     found = places_with_the_marker(site, folder, Visitor.signed_in(site, "contributor").session.get)
     history = history_of(site, site.secrets["deleted"]).removeprefix(site.url)
-    assert {"search", "sparql", "store", "changes", "annotations/", "id/p1", history} <= found
+    assert {"search", "sparql", "store", "changes", "download", "id/p1", history} <= found
 
 
 @pytest.mark.parametrize("who", ["stranger", "peer"])
