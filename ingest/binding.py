@@ -8,17 +8,25 @@ from dataclasses import dataclass, field, replace
 from pyoxigraph import NamedNode
 
 from ingest.errors import HeldError
-from ingest.links import Linker
+from ingest.links import Linker, Offer
 from ingest.naming import Naming
 from ingest.pairing import own_stem
-from ingest.places import FOLDERS, Place, level_by_folders, place_by_folders, text_folders
+from ingest.places import (
+    FOLDERS,
+    Place,
+    hints_at_format,
+    level_by_folders,
+    place_by_folders,
+    text_folders,
+)
 from ingest.provenance import kind_in
 from ingest.sources import Source
+from ingest.survey import Survey, is_named_as_a_scan
 from ingest.volume import Leaf, Link, Volume
 from ontology.making import TEI
 from ontology.order import natural_key
 
-_ANY_VOLUME = re.compile(r"(?i)mets|meta|manifest|tei|index")
+_ANY_VOLUME = re.compile(r"(?i)mets(\..*)?|meta|manifest|tei|index")
 _VIEWS = {"enhanced": r"(?i)(?<![a-z])bin|deskew|dewarp|despeck", "other": r"(?i)crop|seg-|chart"}
 
 
@@ -56,11 +64,15 @@ class Binding:
         uses = Counter(f.key for leaf in self.volume.leaves for f, _ in self._files_of(leaf))
         turns: Counter[str] = Counter()
         taken: set[str] = set()
+        # So that a page that is put in at the front does not take the next one's IRI.
+        labels = {natural_key(leaf.label) for leaf in self.volume.leaves} - {""}
+        goes_by_labels = self.volume.format == TEI and len(labels) == len(self.volume.leaves)
         for number, leaf in enumerate(self.volume.leaves, start=1):
             files = self._files_of(leaf)
             images = [file for file, link in files if link.is_image and not role_of(link)]
             image = max(images, key=lambda file: bool(file.stamp), default=None)
-            named = place_by_folders(folders, image.stem if image else str(number))
+            name = leaf.label if goes_by_labels else str(number)
+            named = place_by_folders(folders, image.stem if image else name)
             if named.key in taken:
                 named = place_by_folders(folders, f"{named.label} ({number})")
             taken.add(named.key)
@@ -118,17 +130,33 @@ class Binding:
         self.holder = holder
         return True
 
+    def take_namesakes(self, offer: Offer, claimed: set[Source], found: Survey) -> None:
+        """Masters and OCR often lie in folders of their own, which the METS file does not name."""
+        images = [
+            (e, self.files[k]) for e in self.volume.leaves for k in e.links if k in self.files
+        ]
+        stems = Counter(stem for _, stem in {(leaf, file.stem.casefold()) for leaf, file in images})
+        for leaf, file in images:
+            is_telling = stems[file.stem.casefold()] == 1
+            near = offer.by_stem.get((self.source.folders, file.stem.casefold()), ())
+            for each in (e for e in near if is_telling and e not in claimed):
+                is_image = is_named_as_a_scan(each)
+                if (is_image or each in found.texts) and hints_at_format(each.folders[-1]):
+                    claimed.add(each)
+                    leaf.links.append(link := Link(each.key, is_image, each.folders[-1]))
+                    self.files[link] = each
+
     def take_scans(self, scans: list[Source]) -> bool:
         """A TEI text that names no image is for those beside it: in turn, or by their numbers."""
         leaves = self.volume.leaves
         stems = {natural_key(scan.stem): scan for scan in reversed(scans)}
-        if len(stems) == len(leaves):
+        if len(stems) == len(leaves) and not all(leaf.scan_number for leaf in leaves):
             found: list[Source | None] = [stems[key] for key in sorted(stems)]
         else:
             ends = [(re.sub(r"^.*?(?=\d+(\.[rv])?$)", "", key), s) for key, s in stems.items()]
             counts = Counter(end for end, _ in ends)
             by_number = {end: scan for end, scan in ends if counts[end] == 1} | stems
-            found = [by_number.get(natural_key(leaf.label)) for leaf in leaves]
+            found = [by_number.get(natural_key(leaf.scan_number or leaf.label)) for leaf in leaves]
         for leaf, scan in zip(leaves, found, strict=True):
             if scan:
                 leaf.links.append(link := Link(scan.key, True))

@@ -64,6 +64,10 @@ class Entering:
                 return surface
         return place
 
+    def surface_of(self, text: Source, page: Page, index: int = 0) -> NamedNode | Place:
+        spread = page.spreads.get(text, [])
+        return self.surface(spread[index]) if index < len(spread) else self.surface(page, index)
+
     def _enter_texts(self, page: Page, job: Job, prepared: Prepared) -> int:
         source, texts, key = job.source, prepared.pages, page.key_of(job.source)
         if is_plain_text(source.path):
@@ -80,7 +84,7 @@ class Entering:
         for index, text in enumerate(texts):
             origin = Origin(source.name, key_of_page(key, index), prepared.checksum)
             named = replace(text, making=self.making(source, text.making))
-            layer = self.layers.enter(source, self.surface(page, index), named, origin)
+            layer = self.layers.enter(source, self.surface_of(source, page, index), named, origin)
             places.append((self.register.link_of(layer, MS.layerOf), layer))
         if volume := prepared.volume:
             self._describe(source, volume, places[0][0])

@@ -1,7 +1,7 @@
 """The work on files that is done in worker processes. None of it touches the graph."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +34,8 @@ class TextFacts(NamedTuple):
     is_declared: bool = False
     is_a_volume: bool = False
     """Whether it says itself what its pages are."""
+    image_names: Sequence[str | None] = ()
+    """Of each page, if it has several."""
 
 
 class Job(NamedTuple):
@@ -74,7 +76,10 @@ def glance(source: Source) -> TextFacts | HeldError | str:
     wording = hashlib.sha256("\n".join(lines).encode()).hexdigest()
     first = next(iter(pages), PageText([], None, None))
     kind, is_declared = first.making.kind, first.making.is_declared
-    return TextFacts(name, first.image_name, len(lines), wording, kind, is_declared, is_a_volume)
+    names = [page.image_name for page in pages] if len(pages) > 1 and not is_a_volume else []
+    return TextFacts(
+        name, first.image_name, len(lines), wording, kind, is_declared, is_a_volume, names
+    )
 
 
 def _pages_of(held: list[PageText] | Volume) -> list[PageText]:

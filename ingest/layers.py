@@ -2,21 +2,22 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from pyoxigraph import NamedNode
+from pyoxigraph import Literal, NamedNode
 from rapidfuzz.fuzz import token_sort_ratio
 
 from ingest.errors import HeldError, UnlikeError
 from ingest.jobs import TextFacts
 from ingest.layering import Layering
-from ingest.lines import StoredLayer
+from ingest.lines import StoredLayer, as_main, set_aside
 from ingest.memory import Memory
 from ingest.page_text import PageText, Shape
 from ingest.photos import Photos
 from ingest.places import Place
 from ingest.provenance import are_twins
-from ingest.register import Origin, Register
+from ingest.register import AUTHOR, Origin, Register
 from ingest.report import Report
 from ingest.sources import Source
 from ingest.volume import Tie
@@ -106,6 +107,31 @@ class Layers:
             self.report.warn(source.path, warning)
         self.report.lines += len(text.lines)
         return written
+
+    def remove_others(
+        self, source: Source, key: str, checksums: set[str], kept: set[NamedNode | None]
+    ) -> None:
+        """A file's layers on pages that it no longer has, and those pages if bare."""
+        register, view = self.register, self.register.view
+        found = {e for each in checksums for e in view.subjects(MS.blake3, Literal(each))} - kept
+        for layer in (e for e in found if "".join(register.keys_of(e)).startswith(f"{key}//")):
+            surface = register.link_of(layer, MS.layerOf) or layer
+            rest = [each.iri for each in layers_of(view, surface) if each.iri != layer]
+            try:
+                removed = [
+                    *StoredLayer(register, layer, surface).unedited(),
+                    *set_aside(register, surface),
+                ]
+                register.write(source.name, as_main(rest[0], rest) if rest else [], removed)
+            except HeldError:
+                name = register.text_of(surface, MS.shelfmark)
+                self.report.warn(
+                    source.path,
+                    say("it no longer has %(name)s, whose edited text stays", name=name),
+                )
+            with suppress(HeldError):  # something is on it
+                if view.authors(surface) == {AUTHOR}:
+                    register.write(source.name, [], register.said_of([surface]))
 
     def _layering(self, source: Source, where: NamedNode | Place, text: PageText) -> Layering:
         original = self.register.text_of(Photos(self.register).plain_one(where), MS.blake3)

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -97,6 +98,8 @@ class Linker:
         exact = [each for each in near if each.name.casefold() == name.casefold()]
         alike = [each for each in near if link.is_image and is_named_as_a_scan(each)]
         found = exact or ([] if is_remote(link) else alike) or [*self._on_disk(name)]
+        shared = {each: _folders_in_common(link, each) for each in found}
+        found = [each for each in found if shared[each] == max(shared.values())]
         return found[0] if len(found) == 1 and found[0] != self._source else None
 
     def _on_disk(self, name: str) -> Iterator[Source]:
@@ -121,3 +124,10 @@ def _name(address: str) -> str:
     with suppress(ValueError):
         address = urlsplit(address).path if _REMOTE.match(address) else address
     return plain(_spellings(address)[-1].rpartition("/")[2])
+
+
+def _folders_in_common(link: Link, file: Source) -> int:
+    """Counted from the file upwards."""
+    steps = _spellings(link.address)[-1].casefold().split("/")[-2::-1]
+    pairs = zip(steps, reversed(file.folders), strict=False)
+    return len([*takewhile(lambda pair: pair[0] == pair[1].casefold(), pairs)])

@@ -12,13 +12,15 @@ from ingest.pairing import Pair, is_unmistakable, own_stem, pair
 from ingest.places import Place, levels_of, text_folders
 from ingest.report import Report
 from ingest.shelfmarks import read_name
-from ingest.sources import Source
+from ingest.sources import Source, stem_of
 from ingest.survey import Survey
 from ontology.making import PLAIN, TEI
 from ontology.messages import say
 
+IN_TURN = say("it names no images, so its pages went to those beside it. Check that they match")
 
-@dataclass
+
+@dataclass(eq=False)
 class Page:
     placing: Placing
     scans: list[Source] = field(default_factory=list)
@@ -26,6 +28,8 @@ class Page:
     texts: list[Source] = field(default_factory=list)
     """The fullest first, and those that may have no zones last."""
     has_layout: bool = False
+    spreads: dict[Source, list["Page"]] = field(default_factory=dict)
+    """Of a text whose pages have an image each. It goes in with the last of them."""
 
     @property
     def place(self) -> Place:
@@ -38,13 +42,16 @@ class Page:
 class Plan:
     """Files whose names give no place are held."""
 
-    def __init__(self, found: Survey, naming: Naming, report: Report) -> None:
+    def __init__(
+        self, found: Survey, naming: Naming, report: Report, count_pages: Callable[[Path], int]
+    ) -> None:
         self._found, self._naming, self._report = found, naming, report
+        self._count_pages = count_pages
         self._pages: dict[tuple[str, str, bool], Page] = {}
         self._page_of: dict[Source, Page] = {}
         self._imageless: dict[tuple[tuple[str, ...], str], Placing] = {}
 
-    def pages(self, count_pages: Callable[[Path], int]) -> list[Page]:
+    def pages(self) -> list[Page]:
         """In the order of the archive, with a page's other views after it."""
         found = self._found
         self._place_scans()
@@ -61,7 +68,7 @@ class Plan:
             except HeldError as error:
                 self._report.hold(text.path, error)
         for page in list(self._pages.values()):
-            self._share_out_texts(page, count_pages)
+            self._share_out_texts(page)
         for page in self._pages.values():
             page.texts.sort(key=lambda text: (-found.texts[text].lines, len(text.name), text.key))
             page.texts.sort(key=self._lacks_layout)
@@ -102,7 +109,11 @@ class Plan:
             self._report.pass_over(imageless.path, say("no image has its name"))
 
     def _place_text(self, text: Source, paired: Pair) -> None:
-        if paired.scan in self._page_of:
+        if spread := self._spread(text, paired.scan):
+            last = max(spread, key=lambda page: page.place.sort_key)
+            last.texts.append(text)
+            last.spreads[text] = spread
+        elif paired.scan in self._page_of:
             self._page_of[paired.scan].texts.append(text)
         elif paired.scan and paired.scan.path in self._report.faults:
             raise WaitingError(paired.scan.path)
@@ -112,6 +123,33 @@ class Plan:
             self._page(placing).texts.append(text)
         else:
             self._leave_out(text)
+
+    def _spread(self, text: Source, first: Source | None) -> list[Page]:
+        """One OCR file for a run of images: those that it names, or else those in turn."""
+        facts = self._found.texts[text]
+        if (
+            not facts.image_names
+            or facts.format == PLAIN
+            or (first and self._count_pages(first.path) > 1)
+        ):
+            return []
+        home = first.folders if first else text_folders(text.folders)
+        beside = [scan for scan in self._found.scans if scan in self._page_of]
+        beside = [scan for scan in beside if levels_of(scan.folders) == levels_of(home)]
+        by_stem = {scan.stem.casefold(): self._page_of[scan] for scan in beside}
+        stems = [
+            stem_of(re.split(r"[/\\]", name or "")[-1]).casefold() for name in facts.image_names
+        ]
+        if len(set(stems)) == len(stems) and by_stem.keys() >= set(stems):
+            return [by_stem[stem] for stem in stems]
+        run = [*dict.fromkeys(self._page_of[scan] for scan in beside)]
+        run = (
+            run[run.index(self._page_of[first]) :][: len(stems)] if first in self._page_of else run
+        )
+        if len(run) != len(stems):
+            return []
+        self._report.warn(text.path, IN_TURN)
+        return run
 
     def _without_image(self, text: Source, paired: Pair) -> Placing | None:
         """Any folder may have a .txt file, so that alone makes no page."""
@@ -155,14 +193,14 @@ class Plan:
                 return placing
         return None
 
-    def _share_out_texts(self, page: Page, count_pages: Callable[[Path], int]) -> None:
+    def _share_out_texts(self, page: Page) -> None:
         """Gives `doc_1.xml`, `doc_2.xml` and so on each its own page of a multi-page `doc.tif`."""
         if not page.scans:
             return
         numbered = re.compile(rf"{re.escape(page.scans[0].stem)}\D+(\d{{1,6}})", re.IGNORECASE)
         matches = {text: numbered.fullmatch(own_stem(text)) for text in page.texts}
         numbers = {text: int(match[1]) for text, match in matches.items() if match}
-        if numbers and count_pages(page.scans[0].path) > 1:
+        if numbers and self._count_pages(page.scans[0].path) > 1:
             first = min(1, *numbers.values())
             for text, number in numbers.items():
                 page.texts.remove(text)

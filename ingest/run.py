@@ -102,7 +102,7 @@ class Ingest:
         return found
 
     def _pages(self, found: Survey) -> list[Page]:
-        return Plan(found, self._naming, self.report).pages(self._count_pages)
+        return Plan(found, self._naming, self.report, self._count_pages).pages()
 
     def _enter(self, found: Survey) -> None:
         tables = Tables(self.register, self.ledger, self.report)
@@ -200,7 +200,7 @@ class Ingest:
         for text in self._distinct_texts(page, found):
             known = register.find(page.key_of(text))
             checksum = register.text_of(known, MS.blake3)
-            in_place = register.link_of(known, MS.layerOf) == self._entering.surface(page)
+            in_place = register.link_of(known, MS.layerOf) == self._entering.surface_of(text, page)
             in_place &= self._layers.is_up_to_date(known, checksum)
             if checksum and in_place and self._is_whole(text, checksum, None):
                 self.report.unchanged += 1

@@ -34,6 +34,8 @@ class Leaf:
     text: PageText | None = None
     names: set[str] = field(default_factory=set)
     """The identifiers that point at it, or at something on it."""
+    scan_number: str = ""
+    """Where that is all that the file says of its image."""
     ties: list[Tie] = field(default_factory=list)
 
 

@@ -16,8 +16,9 @@ from ingest.links import Linker, Offer
 from ingest.naming import Naming, Placing
 from ingest.options import Limits
 from ingest.places import level_by_folders, levels_of, text_folders
+from ingest.plan import IN_TURN
 from ingest.provenance import as_named
-from ingest.register import Origin, Register, key_of_page
+from ingest.register import Origin, Register, slug_of
 from ingest.report import Report
 from ingest.sources import Source
 from ingest.survey import Survey
@@ -44,6 +45,7 @@ class Volumes:
         self.bindings: list[Binding] = []
         self._offer = Offer()
         self._read: set[Source] = set()
+        self._earlier_checksums: dict[Binding, str] = {}
         self._changed: set[Binding] = set()
 
     def read(self, found: Survey, offered: list[Source], is_a_trial: bool) -> list[Source]:
@@ -70,6 +72,8 @@ class Volumes:
         self.bindings.sort(key=lambda each: each.volume.format == TEI)
         holders = [each for each in self.bindings if each.volume.format != TEI]
         held = {file for each in holders for file in each.files.values()}
+        for holder in holders:
+            holder.take_namesakes(self._offer, held, found)
         homes = Counter(_home(each.source) for each in self.bindings if each.source not in held)
         for binding in self.bindings:
             is_alone = homes[_home(binding.source)] == 1
@@ -96,6 +100,7 @@ class Volumes:
                 binding.source,
                 VolumeImport(self.register, self.naming.linked, binding),
             )
+            self._earlier_checksums[binding] = self.naming.linked.last_bound(source)[0]
             try:
                 with self.register.turn():
                     has_changed = change.write()
@@ -107,7 +112,7 @@ class Volumes:
                 self._changed.add(binding)
                 self.report.descriptions += change.top is not None
                 self.report.enter(source.path, change.top)
-            for warning in self._warnings(binding) if change.is_new or source.is_named else ():
+            for warning in self._warnings(binding) if has_changed or source.is_named else ():
                 self.report.warn(source.path, warning)
             self._note_ties(binding)
 
@@ -136,10 +141,7 @@ class Volumes:
         beside = [scan for scan in found.scans if levels_of(scan.folders) == home]
         names_none = not any(leaf.links for leaf in binding.volume.leaves)
         if names_none and binding.take_scans(beside):
-            warning = say(
-                "it names no images, so its pages went to those beside it. Check that they match"
-            )
-            binding.volume.warnings.append(warning)
+            binding.volume.warnings.append(IN_TURN)
 
     def _note_ties(self, binding: Binding) -> None:
         keys = {link.address: file.key for link, file in binding.files.items()}
@@ -152,10 +154,14 @@ class Volumes:
         source, key = binding.source, f"file:{binding.source.key}"
         places: list[tuple[NamedNode | None, NamedNode | None]] = []
         faults, lines = [], self.report.lines
-        for index, sheet in enumerate(binding.sheets):
+        for sheet in binding.sheets:
             self.workers.check_is_wanted()
             origin, text, layer = (
-                Origin(source.name, key_of_page(key, index), binding.checksum),
+                Origin(
+                    source.name,
+                    f"{key}//{sheet.surface and slug_of(sheet.surface)}",
+                    binding.checksum,
+                ),
                 sheet.leaf.text,
                 None,
             )
@@ -171,6 +177,8 @@ class Volumes:
             self.report.entries += Entries(self.register).enter(
                 source, binding.volume.entries, places, home
             )
+        checksums = {binding.checksum, self._earlier_checksums.get(binding, "")}
+        self.layers.remove_others(source, key, checksums, {layer for _, layer in places})
         if faults:
             raise faults[0]
 

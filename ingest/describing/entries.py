@@ -1,11 +1,12 @@
 """Dictionary entries as OntoLex."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pyoxigraph import Literal, NamedNode, Quad
+from rapidfuzz.fuzz import ratio
 
 from ingest.register import AUTHOR, Register
 from ingest.sources import Source
@@ -16,6 +17,7 @@ from ontology.lexicon import Entry, Phrase, Sense
 from ontology.terms import DC, DCTERMS, LEXINFO, MS, ONTOLEX, RDF, RDFS, SKOS
 
 _AT_A_TIME = 500
+_MOST_REMOVED = 4  # homographs, in one revision
 _PARTS_OF_SPEECH = {
     "noun": r"n|noun|nom|s|subst\w*|[ns] ?[mf]",
     "verb": r"v|vb|verbe?|v ?(a|n|t|i|tr|intr|act|neut)",
@@ -42,7 +44,7 @@ class Entries:
         """`places` has each leaf's surface and layer. An entry edited here is left alone."""
         register, of_its_file = self.register, f"entries:{source.key}"
         old = set(register.view.subjects(MS.ingestKey, Literal(of_its_file)))
-        keys = [f"{of_its_file}#{name}" for name in _names(entries)]
+        keys = self._keys(entries, of_its_file)
         iris = self.minted(entries, keys)
         lines = [self._lines_in(layer) for _, layer in places] if entries else []
         home = home or next((surface for surface, _ in places if surface), None)
@@ -69,6 +71,29 @@ class Entries:
         register.write(source.name, [], [quad for iri in gone for quad in self.whole(iri)])
         return changed
 
+    def _keys(self, entries: Sequence[Entry], of_its_file: str) -> list[str]:
+        """Homographs with no identifier keep their keys by what they say, whatever their order."""
+        namesakes: dict[str, list[int]] = defaultdict(list)
+        for number, entry in enumerate(entries):
+            namesakes[f"{of_its_file}#{entry.identifier or entry.headwords[0]}"].append(number)
+        keys: dict[int, str] = {}
+        for name, numbers in namesakes.items():
+            offered = (f"{name} {serial}" for serial in range(1, len(numbers) + _MOST_REMOVED))
+            said = {
+                k: self.register.text_of(self.register.find(k), DCTERMS.description)
+                for k in offered
+            }
+            pairs = ((n, key, old) for n in numbers[:100] for key, old in said.items() if old)
+            for _, number, key in sorted(
+                (-ratio(entries[n].text, old), n, k) for n, k, old in pairs
+            ):
+                if number not in keys and key in said:
+                    keys[number] = key
+                    del said[key]
+            free = sorted(said, key=lambda key: bool(said[key]))
+            keys.update(zip((n for n in numbers if n not in keys), free, strict=False))
+        return [keys[number] for number in range(len(entries))]
+
     def minted(self, entries: Sequence[Entry], keys: Sequence[str]) -> list[NamedNode]:
         iris: dict[NamedNode, None] = {}
         for entry, key in zip(entries, keys, strict=True):
@@ -93,14 +118,6 @@ class Entries:
     def _lines_in(self, layer: NamedNode | None) -> dict[int, NamedNode]:
         lines = self.register.view.subjects(MS.inLayer, layer) if layer else ()
         return {int(self.register.text_of(line, MS.position) or 0): line for line in lines}
-
-
-def _names(entries: Sequence[Entry]) -> Iterator[str]:
-    seen: Counter[str] = Counter()
-    for entry in entries:
-        name = entry.identifier or entry.headwords[0]
-        seen[name] += 1
-        yield f"{name} {seen[name]}"
 
 
 def described(iri: NamedNode, entry: Entry, place: NamedNode) -> Iterator[Quad]:

@@ -38,6 +38,11 @@ class _Reader:
         maps = sorted(root.iter("structmap"), key=_is_logical)
         physical = [each for each in maps if each.find(".//fptr") is not None]
         self._pages = [*self._pages_in(physical[0])] if physical else []
+        if all(page.get("type", "").lower() == "item" for page in self._pages):  # files, not pages
+            is_grouped = any(file.get("groupid") for file in self._files)
+            self._pages, maps = (
+                ([], [*filter(_is_logical, maps)]) if is_grouped else (self._pages, maps)
+            )
         # A lone map that holds the pages may hold them under headings.
         self._logical = next(filter(_is_logical, maps), maps[0] if maps else None)
         self._numbers = {page: index for index, page in enumerate(self._pages)}
@@ -104,13 +109,15 @@ class _Reader:
         """With no map of the pages, files go together by their GROUPID or else their stem."""
         leaves: dict[str, Leaf] = defaultdict(Leaf)
         files = sorted(self._files, key=lambda file: number(file.get("seq")) or 0)
-        for file, link in ((each, self._files[each]) for each in files):
-            if link.is_image or "xml" in link.media_type or link.address.lower().endswith(".xml"):
-                stem = natural_key(PurePosixPath(link.address).name.partition(".")[0])
-                is_remote = "://" in link.address
-                leaves[file.get("groupid") or (link.address if is_remote else stem)].links.append(
-                    link
-                )
+        for file in files:
+            link, name = self._files[file], PurePosixPath(self._files[file].address).name
+            group = file.get("groupid", "").removeprefix("Group-") or name.partition(".")[0]
+            group = link.address if "://" in link.address and not file.get("groupid") else group
+            is_text = "xml" in link.media_type or name.lower().endswith((".xml", ".hocr"))
+            if link.is_image or is_text or (name.endswith(".txt") and file.get("groupid")):
+                leaves[natural_key(group)].links.append(link)
+        if any(link.is_image for link in self._files.values()):
+            return [leaf for leaf in leaves.values() if any(link.is_image for link in leaf.links)]
         return [*leaves.values()]
 
     def _structural_links(self) -> Iterator[tuple[str, str]]:

@@ -55,6 +55,14 @@ def pages(volume):
             '<p>a<delSpan spanTo="#x"/>b<lb/>c<anchor xml:id="x"/>d</p>',
             ["a<del>b</del>", "<del>c</del>d"],
         ),
+        (
+            "<p>a<note>n</note> Be-<lb/>ster<lb/>c</p>",
+            ["a Be-", "ster", '<span class="note">n</span>', "c"],
+        ),
+        (
+            "<entry><lb/><orth>Œil</orth><gramGrp>s.m.</gramGrp>(<def>Vue</def>)</entry>",
+            ["Œil s.m.(Vue)"],
+        ),
         ("<p><app><rdg>x</rdg><lem>a</lem></app> &lt;b&gt;</p>", ["a &lt;b&gt;"]),
     ],
 )
@@ -152,4 +160,4 @@ def test_entries_with_their_forms_grammar_and_senses(tmp_path):
         0,
     )
     assert noun.senses[0][1:4] == (("Ce qui existe.",), ("Un être.",), (("being", "en"),))
-    assert (noun.lines, "1 entries have no" in volume.warnings[0]) == (((0, 0), (0, 1)), True)
+    assert (noun.lines, "left out: Nothing to" in volume.warnings[0]) == (((0, 0), (0, 1)), True)

@@ -177,8 +177,13 @@ def test_areas_tie_a_tei_line_to_the_image_and_to_alto_whatever_its_words(scans,
 
 @pytest.mark.parametrize(
     ("first", "second", "others"),
-    [('facs="p7.png"', 'facs="p8.jpg"', ["p6"]), ("", "", []), ('n="7"', 'n="8"', ["p6"])],
-    ids=["by name", "in turn", "by number"],
+    [
+        ('facs="p7.png"', 'facs="p8.jpg"', ["p6"]),
+        ("", "", []),
+        ('n="7"', 'n="8"', ["p6"]),
+        ('n="6" facs="#f0007"', 'n="7" facs="#f0008"', ["p6"]),
+    ],
+    ids=["by name", "in turn", "by number", "by the scan's number"],
 )
 def test_the_pages_of_a_tei_book_find_their_images_and_their_ocr(
     scans, ingest, select, first, second, others
@@ -205,5 +210,56 @@ def test_tei_alone_makes_a_collection_that_can_be_searched_as_edited(scans, inge
     ingest()
     assert select("SELECT ?c { ?c dcterms:title 'Un livre' }") == [f"{BASE}id/scans_livre"]
     assert select("SELECT ?l { ?d ms:covers/rdfs:label '1r' ; rdfs:label ?l }") == ["Titre"]
-    assert found(folder, "manuscrit") == ["scans_livre_1"]
-    assert found(folder, '"le sieur roy" word:sr') == ["scans_livre_2"]
+    assert found(folder, "manuscrit") == ["scans_livre_1r"]
+    assert found(folder, '"le sieur roy" word:sr') == ["scans_livre_1v"]
+
+
+@pytest.mark.parametrize("names", [("p2.png", "p1.png"), ("p1.png", ""), ("", "")])
+def test_one_ocr_file_for_a_run_of_images(scans, ingest, select, names):
+    page = """<div class='ocr_page' title='image "{}"'><span class='ocr_line'>{}</span></div>"""
+    pages = "".join(
+        page.format(name, f"of {name or f'p{n}.png'}") for n, name in enumerate(names, 1)
+    )
+    write(scans / "book.hocr", f"<html><body>{pages}</body></html>")
+    for number in (1, 2):
+        scan(scans / f"p{number}.png")
+    assert ("Check that they match" in warned(ingest())) == ("" in names)
+    assert select(PAGES) == [("p1", "p1.png", "of p1.png"), ("p2", "p2.png", "of p2.png")]
+    assert ingest().unchanged == 3
+
+
+def test_masters_and_ocr_that_mets_does_not_name_join_their_pages(scans, ingest, select):
+    for folder in ("master_b_media", "b_media"):
+        scan(scans / "images" / folder / "001.png")
+    write(scans / "ocr" / "b_alto" / "001.xml", alto("line"))
+    write(
+        scans / "meta.xml",
+        mets({"LOCAL": {"a": "file:///opt/7/images/b_media/001.png"}}, leaf(1, "a")),
+    )
+    ingest()
+    assert select(PAGES) == [("001", "001.png", "line")] * 2
+
+
+def test_a_map_of_files_makes_pages_by_their_groups(scans, ingest, select):
+    files = {"a": "objects/a.png", "b": "objects/a-copy.jpg"}
+    items = "".join(f'<div TYPE="Item"><fptr FILEID="{name}"/></div>' for name in files)
+    for address in files.values():
+        scan(scans / address)
+    write(scans / "METS.1.xml", mets({"ALL": files}, items).replace("<file ", '<file GROUPID="g" '))
+    ingest()
+    assert [label for label, _, _ in select(PAGES)] == ["a", "a"]
+
+
+def test_a_revised_tei_keeps_each_page_and_homograph_at_its_iri(scans, ingest, select):
+    def book(*pages):
+        entry = '<pb n="{}"/><entry><orth>AIR</orth> <def>{}</def></entry>'
+        write(scans / "livre.xml", tei("".join(entry.format(*page) for page in pages)))
+        assert held(ingest()) == {}
+        return set(
+            select("SELECT ?e ?page ?d { ?e ms:foundIn ?page ; ontolex:sense/skos:definition ?d }")
+        )
+
+    before = book((1, "Un élément"), (2, "Une chanson"), (3, "Une aire"))
+    after = book(("i", "La manière"), (1, "Un élément"), (2, "Une chanson"))
+    assert [text for _, _, text in before - after] == ["Une aire"]
+    assert [label for label, _, _ in select(PAGES)] == ["i", "1", "2"]

@@ -8,7 +8,7 @@ from ingest.formats.tei.inline import reading_of
 from ingest.formats.xml import Element
 from ingest.page_text import plain
 from ontology.lexicon import Entry, Phrase, Sense
-from ontology.messages import say
+from ontology.messages import listed, say
 
 AS_WRITTEN = "as written"
 """The name of a dictScrap that has all of its entry's words."""
@@ -16,6 +16,7 @@ AS_WRITTEN = "as written"
 _ENTRIES = ("entry", "entryfree", "re", "hom")
 _GRAMMAR = ("gram", "pos", "gen", "number", "case", "per", "tns", "mood", "subc", "itype")
 _OF_OTHER_WORDS = ("cit", "etym", "xr", "eg", "trans", "note")
+_AS_EDITED = "self::*[not(text()[normalize-space()])]/choice/*[self::reg or self::corr]"
 _LEMMAS = ("lemma", "headword", "simple", "")
 
 
@@ -25,7 +26,7 @@ def read_entries(
     reader = _Reader({each.attrib["id"]: each for each in root.iterfind(".//*[@id]")})
     entries: list[Entry] = []
     numbers: dict[Element, int] = {}
-    nameless = 0
+    nameless = []
     for element in root.iter(*_ENTRIES):
         within = next((numbers[e] for e in element.iterancestors(*_ENTRIES) if e in numbers), None)
         entry = reader.entry(element)._replace(lines=lines_of(element), within=within)
@@ -35,10 +36,13 @@ def read_entries(
         if entry.headwords:
             numbers[element] = len(entries)
             entries.append(entry)
-        nameless += not entry.headwords
+        nameless += [] if entry.headwords else [entry.identifier or entry.text[:30]]
     if nameless:
         warnings.append(
-            say("%(count)s entries have no headword, and were left out", count=nameless)
+            say(
+                "these entries have no headword, and were left out: %(names)s",
+                names=listed(nameless),
+            )
         )
     return entries
 
@@ -53,7 +57,8 @@ class _Reader:
         parent = entry.getparent()
         if not lemmas and parent is not None and parent.tag == "superentry":
             lemmas = parent.findall("form")
-        headwords = self._texts(orth for form in lemmas for orth in _spellings(form, _LEMMAS))
+        spellings = [orth for form in lemmas for orth in _spellings(form, _LEMMAS)]
+        headwords = self._texts([*spellings, *(e for s in spellings for e in s.xpath(_AS_EDITED))])
         headwords = tuple(filter(None, (each.strip(" ,;:") for each in headwords)))
         orths = _own(entry, "orth", but=("sense", *_OF_OTHER_WORDS))
         others = (plain(each.get("expand", "")) or self._text(each) for each in orths)
@@ -79,7 +84,7 @@ class _Reader:
         stated = [entry.get("key"), entry.get("sortkey"), *entry.xpath(".//orth/ref/@value")]
         words = [
             *map(plain, filter(None, stated)),
-            *self._texts(entry.xpath(".//orth[not(ancestor::cit)]")),
+            *self._texts(entry.xpath(".//orth[not(ancestor::cit)] | hi[1]")),
         ]
         return tuple(filter(None, words))[:1]
 

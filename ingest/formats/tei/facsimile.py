@@ -50,7 +50,7 @@ class Facsimile:
                 found = self.named.get(name.removeprefix("#"))
                 if found is not None and self.sheet_of(found):
                     return found
-                if found is None and attribute == "facs" and name.startswith("#"):
+                if found is None and attribute == "facs" and name.startswith("#") and self.sheets:
                     self.missing[name] = None
         return self._starting.get(pointer.get("id", ""))
 

@@ -35,7 +35,7 @@ _KNOWN_GLYPHS |= {r"(char:)?eol(un)?hyphen": "-"}
 _SPACE = re.compile(r"[ \t\r\n]+")
 _RUNNING_ON, _LINE_END = "\x01", "\x02"  # which XML cannot hold
 _BROKEN_WORD = re.compile(r"[-¬]?[ \x02]{0,9}\x01[ \x02]*|(?<=\w)[-¬] ?\x02[ \x02]*")
-_PARTS_OF_AN_ENTRY = ("form", "gramgrp", "sense", "def", "cit", "entry", "pron", "gram")
+PARTS_OF_AN_ENTRY = ("form", "gramgrp", "sense", "def", "cit", "entry", "pron", "gram")
 
 Meaning = tuple[str, str]
 """A mark's name and value."""
@@ -61,6 +61,9 @@ class Draft:
             self.pieces.append(text)
             self.length += len(text)
             self.has_letters |= not text.isspace()
+
+    def ends_with(self, signs: str) -> bool:
+        return bool(self.pieces) and self.pieces[-1][-1] in signs
 
     def open(self, meaning: Meaning) -> int:
         self.marks.append(Mark(meaning[0], self.length, self.length, meaning[1]))
@@ -149,6 +152,6 @@ def _running(element: Element, named: dict[str, Element]) -> list[str]:
         return []
     parts = [element.text or ""]
     for child in element.iterchildren("*"):
-        apart = " " * (child.tag in _PARTS_OF_AN_ENTRY)
+        apart = " " * (child.tag in PARTS_OF_AN_ENTRY)
         parts += [apart, *_running(child, named), child.tail or ""]
     return parts

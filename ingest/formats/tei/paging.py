@@ -1,5 +1,6 @@
 """Which page each `pb` of a TEI text begins."""
 
+import re
 from collections import Counter
 
 from ingest.formats.tei.facsimile import Facsimile, Sheet, images_named_by
@@ -21,6 +22,7 @@ class Paging:
         self.has_breaks = bool(breaks)
         self._added: dict[Sheet | None, list[Sheet]] = {}
         """Pages that have no surface, after the last one that has."""
+        self._labels: dict[Sheet, list[str]] = {}
         self._last_surface: Sheet | None = None
         self._by_image = {k.address: s for s in facsimile.sheets for k in s.leaf.links}
         self._surface_of = {each: self._pointed_at(each) for each in self._breaks}
@@ -40,7 +42,11 @@ class Paging:
         self._go_to(sheet)
         sheet.leaf.links = sheet.leaf.links or links
         self._by_image.update((link.address, sheet) for link in links)
-        sheet.leaf.label = plain(pb.get("n", "")) or sheet.leaf.label
+        labels = self._labels.setdefault(sheet, [])
+        labels += {plain(pb.get("n", ""))} - {"", *labels}
+        sheet.leaf.label = "-".join(dict.fromkeys(labels[:1] + labels[-1:])) or sheet.leaf.label
+        if not self._surfaces and (number := re.fullmatch(r"#\D*(\d+)", pb.get("facs", ""))):
+            sheet.leaf.scan_number = number[1]
         sheet.leaf.names.update(filter(None, [pb.get("id")]))
 
     def current(self, of_its_zone: Sheet | None) -> Sheet:

@@ -4,7 +4,15 @@ from collections import defaultdict
 from itertools import count
 
 from ingest.formats.tei.facsimile import Facsimile, Sheet
-from ingest.formats.tei.inline import Draft, Meaning, as_written, glyph, meanings, reading_of
+from ingest.formats.tei.inline import (
+    PARTS_OF_AN_ENTRY,
+    Draft,
+    Meaning,
+    as_written,
+    glyph,
+    meanings,
+    reading_of,
+)
 from ingest.formats.tei.paging import Paging
 from ingest.formats.xml import Element, words_in
 from ingest.page_text import Line, PageText, plain
@@ -187,14 +195,17 @@ class Transcript:
             if (chosen := as_written(element)) is not None:
                 self._walk(chosen, is_one_line)
         elif element.tag != "gap":
-            self._write(" " * (element.tag in ("space", "cell")) + (element.text or ""))
+            is_set_off = element.tag in PARTS_OF_AN_ENTRY and not self._draft.ends_with("([«‘“-")
+            self._write(
+                " " * (is_set_off or element.tag in ("space", "cell")) + (element.text or "")
+            )
             for child in element.iterchildren("*"):
                 self._walk(child, is_one_line)
                 self._write(child.tail or "")
 
     def _write(self, text: str) -> None:
         self._draft.write(text, self._keeps_spaces)
-        if text.strip():
+        if text.strip() and not any(name == "forme-work" for (name, _), _ in self._open.values()):
             sheet = self._sheet()
             for element in self._around:
                 self._lines_in[element][sheet, len(self._lines[sheet])] = None
@@ -205,7 +216,8 @@ class Transcript:
     def _begin_block(self, block: Element) -> None:
         if self._draft.has_letters:
             self._end_line()
-        if self._draft.zone is None and (zone := self._facsimile.target(block)) is not None:
+        is_free = self._draft.zone is None or self._draft.has_its_blocks_zone
+        if is_free and (zone := self._facsimile.target(block)) is not None:
             self._draft.zone, self._draft.has_its_blocks_zone = zone, True
 
     def _break(self, element: Element, is_one_line: bool) -> None:
@@ -216,7 +228,7 @@ class Transcript:
         elif self._paging.counts(element):
             if element.tag == "lb" and self._draft.has_its_blocks_zone:
                 self._draft.zone = None  # it is the zone of several lines
-            self._end_line()
+            self._end_line(runs_on=element.get("break") == "no", is_last=element.tag != "lb")
             if element.get("break") == "no":
                 self._run_on()
             if element.tag == "pb":
@@ -231,7 +243,8 @@ class Transcript:
             if lines[number].text[-1].isalnum():
                 lines[number] = lines[number]._replace(text=lines[number].text + SOFT_HYPHEN)
 
-    def _end_line(self) -> None:
+    def _end_line(self, runs_on: bool = False, is_last: bool = True) -> None:
+        """A note waits until a broken word is whole."""
         draft = self._draft
         for _, index in self._open.values():
             draft.close(index)
@@ -243,7 +256,8 @@ class Transcript:
             sheet.leaf.names.update(line.names)
         self._draft = Draft(names=[] if draft.has_letters else draft.names)
         self._open = {k: (m, self._draft.open(m)) for k, (m, _) in self._open.items()}
-        asides, self._asides = self._asides, []
+        runs_on |= "".join(draft.pieces).rstrip().endswith(("-", "¬", "⸗")) or not draft.has_letters
+        asides, self._asides = ([], self._asides) if runs_on and not is_last else (self._asides, [])
         for aside in asides:
             self._walk(aside)
 
