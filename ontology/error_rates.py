@@ -1,5 +1,6 @@
 """How far a machine's reading is from the truth, in characters and in words."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
@@ -28,8 +29,8 @@ class Errors(NamedTuple):
         Errors(in_characters=2, characters=6, in_words=1, words=2)
         """
         ours, theirs = running(truth), running(read)
-        in_words = Levenshtein.distance(ours.split(), theirs.split())
-        return cls(Levenshtein.distance(ours, theirs), len(ours), in_words, len(ours.split()))
+        in_words = Levenshtein.distance(words := _words(ours), _words(theirs))
+        return cls(Levenshtein.distance(ours, theirs), len(ours), in_words, len(words))
 
     @classmethod
     def of_page(cls, truth: Sequence[str], read: Sequence[str], groups: list[Group]) -> Self:
@@ -68,3 +69,8 @@ class Errors(NamedTuple):
 def running(lines: Iterable[str]) -> str:
     """A line end counts as a space. A soft hyphen stands for nothing on the page."""
     return " ".join(lines).replace("\n", " ").replace("\u00ad", "")
+
+
+def _words(text: str) -> list[str]:
+    """As jiwer counts them, so that figures compare: a lone no-break space parts no words."""
+    return [word for word in re.split(r"\s{2,}| ", text.strip()) if word]
