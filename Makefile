@@ -3,6 +3,7 @@ BIN := .venv/bin
 WEB := lodserver/web
 PACKAGES := ontology shapes tiles store queries ingest lodserver
 CLIENTS := tests/clients
+MIRADOR := $(CLIENTS)/node_modules/mirador
 FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
 BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
@@ -22,7 +23,7 @@ endif
 install: .venv/installed
 
 # The tests start hundreds of processes, which may not be allowed to keep what they compile.
-test: .venv/installed-tools $(CLIENTS)/node_modules
+test: .venv/installed-tools $(MIRADOR)
 	$(BIN)/python -m tests.chromium
 	$(BIN)/python -m compileall -q -x node_modules $(PACKAGES)
 	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
@@ -42,9 +43,16 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.sparql
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.saves
+	$(BIN)/python -m benchmarks.manifests
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci
+	@touch $@
+
+# Its bundle stands alone, so the hundreds of packages that it depends on are not installed.
+$(MIRADOR): $(CLIENTS)/node_modules
+	export PATH="$(CURDIR)/$(BIN):$$PATH" && mkdir -p $@ && cd $@ && \
+	tar -xzf "$$(npm pack --silent mirador@4.0.0)" --strip-components=1 package/dist/mirador.min.js
 	@touch $@
 
 $(BIN)/python:

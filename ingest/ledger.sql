@@ -4,7 +4,7 @@ PRAGMA synchronous = NORMAL;
 
 CREATE TABLE IF NOT EXISTS jobs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
-    origin TEXT NOT NULL,      -- command, drop, upload or review
+    origin TEXT NOT NULL,      -- command, drop, upload, address or review
     author TEXT NOT NULL,
     subject TEXT NOT NULL,     -- what to call it
     created TEXT NOT NULL,
@@ -51,7 +51,7 @@ CREATE TABLE IF NOT EXISTS unmatched (
     position INTEGER NOT NULL, -- of the journal, up to which it has been looked for
     PRIMARY KEY (shelfmark, origin)
 );
--- JSON: a fingerprint of each property, as a finding aid last gave it to a unit.
+-- JSON: a fingerprint of each property, as a finding aid or a manifest last gave it.
 CREATE TABLE IF NOT EXISTS units (key TEXT PRIMARY KEY, said TEXT NOT NULL);
 -- METS and TEI files as they last were, and the files that they link to, by their keys.
 CREATE TABLE IF NOT EXISTS volumes (key TEXT PRIMARY KEY, checksum TEXT NOT NULL, level TEXT);
@@ -59,3 +59,10 @@ CREATE TABLE IF NOT EXISTS linked (
     file TEXT PRIMARY KEY, surface TEXT NOT NULL, role TEXT NOT NULL, volume TEXT NOT NULL
 );
 CREATE INDEX IF NOT EXISTS linked_by_volume ON linked (volume);
+-- The feeds that are followed: the time of change that each has been read up to, and of each manifest.
+CREATE TABLE IF NOT EXISTS partners (
+    slug TEXT PRIMARY KEY, since TEXT NOT NULL, asked TEXT NOT NULL, trouble TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS followed (
+    slug TEXT, manifest TEXT, time TEXT NOT NULL, PRIMARY KEY (slug, manifest)
+);

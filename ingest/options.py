@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ingest.errors import DiskFullError, HeldError
+from ingest.fetching import FetchLimits
 from ingest.schemes import SCHEMES, Scheme
 from ontology.messages import say
 
@@ -51,6 +52,7 @@ class Limits:
 @dataclass(frozen=True)
 class Options:
     limits: Limits
+    fetching: FetchLimits
     scheme_name: str = "auto"
     scheme: Scheme = SCHEMES["auto"]
     view_suffixes: Mapping[str, str] = field(default_factory=dict)

@@ -91,9 +91,9 @@ class Register:
             place = (parent_of or self.parent_of)(place)
         return place is not None
 
-    def links_to(self, thing: NamedNode, predicate: NamedNode) -> list[Quad]:
+    def links_to(self, thing: NamedNode, predicate: NamedNode | None = None) -> list[Quad]:
         """Private ones too, so that a change can spare them. They are never shown."""
-        return [quad for quad in self._gate.links_to(thing) if quad.predicate == predicate]
+        return [quad for quad in self._gate.links_to(thing) if predicate in (None, quad.predicate)]
 
     def turn(self) -> AbstractContextManager[object]:
         return self._gate.turn()

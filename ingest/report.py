@@ -20,6 +20,9 @@ class Report:
     """Concepts in the tables that went in."""
     descriptions: int = 0
     """Levels and pages that a table or a finding aid described."""
+    canvases: int = 0
+    annotations: int = 0
+    """That came with a manifest."""
     entries: int = 0
     """Dictionary entries."""
     unchanged: int = 0

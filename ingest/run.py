@@ -8,7 +8,9 @@ from ingest.describing.tables import Tables
 from ingest.documents import Documents
 from ingest.entering import Entering
 from ingest.errors import DiskFullError, HeldError, NameTakenError, WaitingError
+from ingest.fetching import Fetcher
 from ingest.formats.texts import is_plain_text
+from ingest.iiif.importing import Importing
 from ingest.inbox import tidy
 from ingest.jobs import Job, Prepared, prepare
 from ingest.layers import Layers
@@ -61,16 +63,20 @@ class Ingest:
         self._volumes = Volumes(
             register, self.vault, self._naming, layers, self.workers, options.limits, report
         )
+        fetcher, check = Fetcher(options.fetching), self.workers.check_is_wanted
+        self._importing = Importing(register, self.ledger, self.memory, fetcher, report, check)
         self._sources: list[Source] = []
         self._zips: list[Source] = []
 
-    def run(self, sources: list[Source]) -> None:
+    def run(self, sources: list[Source], addresses: Iterable[str] = ()) -> None:
         self.vault.sweep()
         is_finished = False
         try:
             with minding_the_disk():
                 self.options.limits.check_room(self.vault.folder)
                 self._enter(self._surveyed(sources, is_a_trial=False))
+                for address in addresses:
+                    self._importing.enter_address(address)
                 is_finished = True
         finally:
             with minding_the_disk():
@@ -115,6 +121,7 @@ class Ingest:
         self._enter_pages(tasks, self.workers.map(prepare, (job for _, job in tasks)))
         self._volumes.enter_texts()
         documents.enter(found.concepts, documents.concepts)
+        self._importing.enter_files(found.manifests)
         self.rdf.enter(found.statements)  # after the pages, since it may speak of them
         tables.meet_new_places()
         documents.enter(found.descriptions, documents.descriptions)

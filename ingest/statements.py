@@ -1,12 +1,14 @@
 """What the graph says of places, photos and lines."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from pyoxigraph import Literal, NamedNode, Quad
 
 from ingest.places import Place
 from ontology.terms import DCTERMS, MS, OA, PROV, RDF, RDFS, Term
 from ontology.zones import Outline, Size
+from queries.contents import Quote
+from queries.sequences import Leaf
 
 MEDIA_FRAGMENTS = NamedNode("http://www.w3.org/TR/media-frags/")
 
@@ -63,3 +65,21 @@ def selector(iri: NamedNode, outline: Outline) -> list[Quad]:
             RDF.value: outline.selector,
         },
     )
+
+
+def selecting(node: NamedNode, iri: NamedNode, target: Outline | Quote) -> list[Quad]:
+    if isinstance(target, Outline):
+        return [Quad(node, RDF.type, MS.Zone), *selector(iri, target)]
+    around = {OA.prefix: target.prefix or None, OA.suffix: target.suffix or None}
+    quoted = about(iri, {RDF.type: OA.TextQuoteSelector, OA.exact: target.exact, **around})
+    return [Quad(node, RDF.type, MS.Passage), *quoted]
+
+
+def leaves(sequence: NamedNode, run: Iterable[Leaf]) -> Iterator[Quad]:
+    for number, (surface, label) in enumerate(run, start=1):
+        leaf = part(sequence, f"leaf-{number}")
+        yield Quad(sequence, MS.hasLeaf, leaf)
+        yield from about(
+            leaf,
+            {RDF.type: MS.Leaf, MS.ordinal: number, MS.shows: surface, RDFS.label: label or None},
+        )

@@ -1,6 +1,7 @@
 """Tells scans from page text, descriptions and RDF, by content before extension."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from pyoxigraph import RdfFormat
 
@@ -12,6 +13,7 @@ from ingest.formats.rdf import syntax_of
 from ingest.formats.sidecar import is_sidecar
 from ingest.formats.texts import BYTES_LOOKED_AT, ROOTS
 from ingest.formats.xml import root_name
+from ingest.iiif.values import is_iiif
 from ingest.jobs import NO_IMAGE, TextFacts, glance
 from ingest.memory import Memory
 from ingest.options import Limits
@@ -25,7 +27,7 @@ from tiles.scans import image_format
 
 UNKNOWN = say(
     "it is of no known format. Images, ALTO, PAGE, hOCR, ABBYY XML, METS, TEI with a "
-    "transcription or entries, plain text, EAD, RDF, ZIP, "
+    "transcription or entries, plain text, IIIF, EAD, RDF, ZIP, "
     "and CSV or xlsx with a column of shelfmarks are read"
 )
 
@@ -45,6 +47,7 @@ class Survey:
     texts: dict[Source, TextFacts] = field(default_factory=dict)
     volumes: list[Source] = field(default_factory=list)
     """METS, and TEI that has several pages or none."""
+    manifests: list[Source] = field(default_factory=list)
     sidecars: list[Source] = field(default_factory=list)
     finding_aids: list[Source] = field(default_factory=list)
     descriptions: list[Source] = field(default_factory=list)
@@ -146,6 +149,8 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
     if image_format(start):
         limits.check_size(path.stat().st_size)
         return found.scans.append(source)
+    if extension in (".json", ".jsonld", "") and is_iiif(start, _end_of(path)):
+        return found.manifests.append(source)
     if syntax := syntax_of(path.name, start[:1024], source.is_named and extension == ".json"):
         return found.statements.update({source: syntax})
     is_markup = root_name(start) in (*ROOTS, "ead") or (root_name(start) and is_hocr(start))
@@ -154,6 +159,12 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
     if extension in _SCAN_EXTENSIONS:
         raise HeldError(NO_IMAGE if start else say("the file is empty"))
     return _list_for(source, start, found, unread).append(source)
+
+
+def _end_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - BYTES_LOOKED_AT, 0))
+        return file.read()
 
 
 def _list_for(source: Source, start: bytes, found: Survey, unread: list[Source]) -> list[Source]:

@@ -11,6 +11,8 @@ from lodserver.mounting import mounted
 from lodserver.passwords import Passwords
 from lodserver.routes import (
     administration,
+    arrangements,
+    comparing,
     concept_editing,
     concepts,
     containers,
@@ -19,6 +21,7 @@ from lodserver.routes import (
     discovery,
     downloads,
     graph_store,
+    harvesting,
     headwords,
     history,
     home,
@@ -28,6 +31,7 @@ from lodserver.routes import (
     language,
     layers,
     names,
+    presentation,
     resources,
     review,
     schema,
@@ -41,14 +45,17 @@ from lodserver.routes import (
     works,
 )
 from lodserver.throttle import Throttle
+from ontology.terms import MS
 from tiles.service import ImageService
 
 _OPENSEADRAGON_STYLE = "'sha256-9xTiqzfwFaL2SGb1rmr8gysEwVVjIvqWAgmZgqFqpEE='"
 _YASGUI_STYLE = "'sha256-zCK2EVMoPc04mRF/g5CotUvxbJPWS+8V0b+s9ptqQIk='"
 _POLICY = (
     f"default-src 'self'; style-src 'self' {_OPENSEADRAGON_STYLE} {_YASGUI_STYLE}; "
-    "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'"
+    "object-src 'none'; base-uri 'none'; form-action 'self'; img-src 'self' data: blob:"
 )
+# Turning a page loads no new document, and the next leaf may be any library's.
+_WITH_REMOTE_IMAGES = " https: http:; connect-src 'self' https: http:"
 _EXPOSED = (
     "Accept-Post, Allow, Content-Location, ETag, Link, Location, Retry-After, Vary, "
     "WWW-Authenticate"
@@ -78,13 +85,22 @@ def flask_app(folder: DataFolder) -> Flask:
     app.after_request(_common_headers)  # the first to be registered is the last to run
     pages = (home, resources, viewer, search, concepts, concept_editing, schema, history, workflow)
     people = (credentials, signing_in, joining, administration, language)
-    protocols = (sparql, graph_store, works, containers, names, discovery, iiif)
+    protocols = (
+        sparql,
+        graph_store,
+        works,
+        containers,
+        names,
+        discovery,
+        iiif,
+        presentation,
+        harvesting,
+    )
+    study = (layers, headwords, downloads, arrangements, comparing)
     for module in (
         *people,
         *pages,
-        layers,
-        headwords,
-        downloads,
+        *study,
         intake,
         review,
         *protocols,
@@ -110,5 +126,6 @@ def _common_headers(response: Response) -> Response:
     if response.mimetype == "text/html":
         # Anyone may embed a page that only shows things.
         can_act = context.user() or request.blueprint in ("signing_in", "joining")
-        headers["Content-Security-Policy"] = _POLICY + "; frame-ancestors 'self'" * bool(can_act)
+        policy = _POLICY + _WITH_REMOTE_IMAGES * context.archive().view.tallies.uses(MS.imageFile)
+        headers["Content-Security-Policy"] = policy + "; frame-ancestors 'self'" * bool(can_act)
     return response

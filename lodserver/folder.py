@@ -11,7 +11,9 @@ from filelock import FileLock, Timeout
 from pyoxigraph import RdfFormat
 
 from ingest.errors import StoppedError
+from ingest.fetching import FetchLimits
 from ingest.formats.rdf import Document, Statements
+from ingest.iiif.partners import Partners
 from ingest.inbox import UNPACKED
 from ingest.ledger import Ledger
 from ingest.measuring import Measuring
@@ -29,6 +31,7 @@ from ingest.workers import Workers as IngestWorkers
 from ingest.workers import workers_for_all_cores
 from lodserver.accounts import Accounts, User
 from lodserver.errors import InUseError, SiteError
+from lodserver.following import Following
 from lodserver.groups import Groups
 from lodserver.intake.jobs import Jobs
 from lodserver.registry import Registry
@@ -50,6 +53,7 @@ from store.change import (
     held_graph_of,
     is_held,
 )
+from store.feed import Feed
 from store.gate import Gate
 from store.graph import Graph
 from store.index.follower import TextIndex
@@ -157,11 +161,35 @@ class DataFolder:
         # A file in the queue may have come under a scheme that is no longer declared.
         scheme = scheme if scheme in self.schemes else "auto"
         suffixes, is_lossless = dict(settings.view_suffixes), lossless or settings.lossless_tiles
-        return Options(limits, scheme, self.schemes[scheme], suffixes, is_lossless, replace)
+        return Options(
+            limits,
+            self.fetch_limits(),
+            scheme,
+            self.schemes[scheme],
+            suffixes,
+            is_lossless,
+            replace,
+        )
 
-    def ingest(self, paths: Sequence[Path], report: Report, options: Options | None = None) -> None:
+    def fetch_limits(self) -> FetchLimits:
+        settings = self.settings
+        return FetchLimits(
+            seconds=settings.fetch_timeout,
+            megabytes=settings.fetch_max_mb,
+            redirects=settings.fetch_max_redirects,
+            requests=settings.fetch_max_requests,
+            allows_private=settings.fetch_private_addresses,
+        )
+
+    def ingest(
+        self,
+        paths: Sequence[Path],
+        report: Report,
+        options: Options | None = None,
+        addresses: Sequence[str] = (),
+    ) -> None:
         with self.ingesting(report, options or self.ingest_options()) as ingest:
-            ingest.run(find_sources(paths, ingest.memory, report))
+            ingest.run(find_sources(paths, ingest.memory, report), addresses)
 
     @contextmanager
     def ingesting(
@@ -202,7 +230,11 @@ class DataFolder:
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())
         self._index = opened.enter_context(closing(index))
         self.gate = Gate(self._graph, self.journal, index, self.iris, self.schema_files)
-        self.gate.followers.append(Measuring(self.register()).follow)
+        self.feed = opened.enter_context(
+            closing(Feed(self.path / "feed.sqlite", self.journal, self.view()))
+        )
+        self.gate.followers += self.feed.follow, Measuring(self.register()).follow
+        self.following = Following(Partners(self.register(), self.ledger), self.fetch_limits)
         if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
             self._adopt_schema()
         self.snapshots = Snapshots(self._graph, self.path / "snapshots")

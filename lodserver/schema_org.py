@@ -9,7 +9,8 @@ from pyoxigraph import NamedNode
 from lodserver.dataset import DUMP_PATH, VOID_PATH
 from lodserver.settings import Settings
 from ontology.terms import DCTERMS, MS, OA, SKOS, lexical
-from queries.archive import Archive, Photo
+from queries.archive import Archive
+from queries.photos import Photo
 
 _TYPES: dict[NamedNode, str | list[str]] = {
     MS.Manuscript: ["Manuscript", "ArchiveComponent"],

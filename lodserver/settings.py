@@ -37,6 +37,9 @@ class Settings:
     license: str = field(
         default="", metadata=_about("The address of the licence under which the data is offered.")
     )
+    contact_email: str = field(
+        default="", metadata=_about("The address that harvesters are told to write to.")
+    )
     registration: str = field(
         default="closed",
         metadata=_about(
@@ -92,6 +95,22 @@ class Settings:
     max_change_statements: int = field(
         default=500_000, metadata=_about("Statements in one update, or document for /store.")
     )
+    fetch_timeout: float = field(
+        default=30, metadata=_about("Seconds that one request to another server may take.", 0.1)
+    )
+    fetch_max_mb: int = field(
+        default=50, metadata=_about("Megabytes in its answer, or in a IIIF file.")
+    )
+    fetch_max_redirects: int = field(default=5, metadata=_about("Redirects that it may follow.", 0))
+    fetch_max_requests: int = field(
+        default=10_000, metadata=_about("Requests in one import, or one visit to a partner.", 0)
+    )
+    fetch_private_addresses: bool = field(
+        default=False, metadata=_about("Whether it may go to this machine or a private network.")
+    )
+    partner_minutes: float = field(
+        default=15, metadata=_about("Minutes between visits to each partner.", 0.01)
+    )
     search_timeout: float = field(default=5, metadata=_about("Seconds that a search may run.", 0.1))
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(
@@ -138,6 +157,8 @@ def _coherent(settings: Settings) -> Settings:
         raise SiteError("The setting registration is email, so smtp_host must name a server.")
     if settings.smtp_host and not re.fullmatch(r"[\w.+-]+@[\w.-]+", settings.mail_from, re.A):
         raise SiteError("With smtp_host, the setting mail_from must be an e-mail address.")
+    if settings.contact_email and not re.fullmatch(r"\S+@(\S+\.)+\S+", settings.contact_email):
+        raise SiteError("The setting contact_email must be an e-mail address.")
     return settings
 
 

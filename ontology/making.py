@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ontology.terms import MS
 
 MACHINE, UNSTATED, CORRECTED = KINDS = "machine", "unstated", "corrected"
-PLAIN, TEI, PDF = "plain text", "TEI", "PDF"
+PLAIN, TEI, PDF, IIIF = "plain text", "TEI", "PDF", "IIIF"
 CLASSES = {MACHINE: MS.MachineLayer, CORRECTED: MS.CorrectedLayer}
 
 

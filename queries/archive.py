@@ -1,7 +1,6 @@
 """The archive as pages show it: levels, surfaces, photos and lines."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 
@@ -9,30 +8,17 @@ from pyoxigraph import NamedNode
 
 from ontology.records import DESCRIBING
 from ontology.terms import DCTERMS, FOAF, MS, OA, RDF, RDFS, SKOS, Term, lexical, shorten
-from ontology.views import FRAMED_OTHERWISE
 from ontology.vocabulary import Vocabulary
 from ontology.zones import Outline, Size
 from queries.layers import Layer, Line, Showing, every_line, layers_of
 from queries.named import named_query
+from queries.photos import OUR_PROFILE, Photo, box_in
 from queries.works import Work, read_work
 from store.change import PUBLIC_GRAPH
 from store.view import View
 
 _TRIED_FOR_A_COVER = 3
 _LANGUAGES = ("en", "fr", None)
-
-
-@dataclass(frozen=True)
-class Photo:
-    iri: NamedNode
-    name: str
-    service: NamedNode
-    size: Size
-    view: NamedNode | None = None
-
-    def shows_whole(self, surface: Size) -> bool:
-        """Whether the zones of its surface lie on it as they do on the plain photo."""
-        return self.view not in FRAMED_OTHERWISE and surface.is_shaped_like(self.size)
 
 
 class Archive:
@@ -133,6 +119,9 @@ class Archive:
                 row["service"],
                 Size(_integer(row["width"]), _integer(row["height"])),
                 row["view"],
+                row["file"],
+                row["profile"].value if row["profile"] else OUR_PROFILE,
+                *(box_in(row[name].value) if row[name] else None for name in ("placed", "crop")),
             )
             for row in self.view.select(named_query("photos", surface=surface))
         ]
@@ -200,6 +189,9 @@ class Archive:
         if self.is_a(thing, MS.Surface):
             yield thing
         else:
+            leaves = self.links(thing, MS.hasLeaf)
+            for leaf in sorted(leaves, key=lambda leaf: len(leaf.value))[:_TRIED_FOR_A_COVER]:
+                yield from self.links(leaf, MS.shows)
             for member in self.view.members(thing)[:_TRIED_FOR_A_COVER]:
                 yield from self._first_surfaces(member)
 
@@ -210,6 +202,12 @@ class Archive:
         language = (getattr(value, "language", None) or "").partition("-")[0]
         known = language if language in self._languages else None
         return self._languages.index(known), lexical(value)
+
+
+def canvas_size(view: View, surface: NamedNode) -> Size:
+    """As its own library has it, if it is imported."""
+    sides = ((MS.originalWidth, MS.width), (MS.originalHeight, MS.height))
+    return Size(*(_integer(view.value(surface, a) or view.value(surface, b)) for a, b in sides))
 
 
 def _reading_order(work: Work) -> tuple[bool, int, bool, str, str]:

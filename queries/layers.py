@@ -40,8 +40,12 @@ def layers_of(view: View, surface: NamedNode) -> list[Layer]:
     iris = sorted(
         set(view.subjects(MS.layerOf, surface)), key=lambda iri: (len(iri.value), iri.value)
     )
-    layers = [read_layer(view, iri) for iri in iris if any(view.subjects(MS.inLayer, iri))]
+    layers = [read_layer(view, iri) for iri in iris if _is_ours_with_lines(view, iri)]
     return sorted(layers, key=lambda each: (not each.is_set_aside, each.making.rank), reverse=True)
+
+
+def _is_ours_with_lines(view: View, layer: NamedNode) -> bool:
+    return any(view.subjects(MS.inLayer, layer)) and view.value(layer, MS.sharedBy) is None
 
 
 def read_layer(view: View, iri: NamedNode) -> Layer:

@@ -45,6 +45,10 @@ class Tallies:
         query = f"SELECT total(instances) FROM tallies WHERE class = ? AND {_VISIBLE}"
         return int(self._read(query, str(kind), self._graphs)[0][0])
 
+    def uses(self, predicate: NamedNode) -> bool:
+        query = f"SELECT total(statements) FROM usage WHERE predicate = ? AND {_VISIBLE}"
+        return bool(self._read(query, str(predicate), self._graphs)[0][0])
+
     def classes(self) -> dict[NamedNode, int]:
         """The instances of each class that has any."""
         return self._totals("SELECT class, sum(instances) FROM tallies")

@@ -1,12 +1,13 @@
 """A change that gathers new values for properties, in the place of whatever they had."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pyoxigraph import NamedNode, Quad
 
 from ingest.register import Register
-from ontology.terms import Term
+from ontology.terms import Term, lexical
 
 
 @dataclass
@@ -19,6 +20,16 @@ class Restating:
 
     def add(self, subject: NamedNode, term: NamedNode, *values: Term) -> None:
         self._values[subject, term] = [*self.values(subject, term), *values]
+
+    def unsay(self, subject: NamedNode) -> None:
+        self.set(subject, {triple.predicate: [] for triple in self.register.view.triples(subject)})
+
+    def state(self, quads: Iterable[Quad]) -> None:
+        """They are all that is said with their properties."""
+        said: dict[tuple[NamedNode, NamedNode], list[Term]] = defaultdict(list)
+        for quad in quads:
+            said[NamedNode(lexical(quad.subject)), quad.predicate].append(quad.object)
+        self._values |= said
 
     def values(self, subject: NamedNode, term: NamedNode) -> Sequence[Term]:
         """As they will be."""

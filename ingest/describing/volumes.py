@@ -2,24 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
 
 from pyoxigraph import Literal, NamedNode
 
 from ingest import statements
 from ingest.binding import Binding, Sheet, role_of
+from ingest.describing.contents import set_contents
 from ingest.describing.restating import Restating
 from ingest.description import label_from
 from ingest.fitting import size_without_image
 from ingest.linked import Claim, Linked
 from ingest.links import is_remote
 from ingest.page_text import PageText
-from ingest.register import Register, key_of_page, slug_of
+from ingest.register import Register, slug_of
 from ingest.sources import Source
-from ingest.volume import Division, Link
-from ontology.iris import fingerprint
+from ingest.volume import Link
 from ontology.order import LEVEL_SEPARATOR, natural_key
-from ontology.terms import DC, DCTERMS, MS, RDF, RDFS, Term
+from ontology.terms import DC, DCTERMS, MS, RDFS
 
 _NO_TEXT = PageText([], None, None)
 
@@ -44,7 +43,8 @@ class VolumeImport:
         self._make_surfaces()
         if self.top and self.is_new:
             self._describe(self.top)
-            self._set_contents(self.top)
+            key, pages = f"contents:{binding.source.key}", [each.surface for each in binding.sheets]
+            set_contents(self._change, self.top, key, binding.volume.divisions, pages)
         self._change.write(binding.source.name)
         self._linked.remember(binding.source, binding.checksum, self.top, dict(self._claims()))
         return self.is_new or before != self._register.view.position
@@ -127,32 +127,6 @@ class VolumeImport:
             if shelfmark and len(self._register.view.members(top)):  # so it may have been cited
                 change.add(top, MS.formerShelfmark, Literal(shelfmark))
         self._record(top, volume.links)
-
-    def _set_contents(self, top: NamedNode) -> None:
-        view, key = self._register.view, f"contents:{self._binding.source.key}"
-        for old in view.subjects(MS.ingestKey, Literal(key)):
-            self._change.set(old, {triple.predicate: [] for triple in view.triples(old)})
-        numbers = count(1)
-        waiting: list[tuple[Division, NamedNode | None]] = [
-            (each, None) for each in reversed(self._binding.volume.divisions)
-        ]
-        while waiting:
-            (division, above), number = waiting.pop(), next(numbers)
-            name = fingerprint(key_of_page(f"{key} {division.label}", number), 8)
-            iri = self._register.iris.thing(f"{slug_of(top)}-part-{name}")
-            pages = (self._binding.sheets[leaf].surface for leaf in division.leaves)
-            said: dict[NamedNode, list[Term]] = {
-                RDF.type: [MS.Division],
-                RDFS.label: [Literal(division.label)],
-                DC.type: [Literal(division.kind)] * bool(division.kind),
-                MS.divisionOf: [top],
-                MS.subordinateTo: [above] if above else [],
-                MS.ordinal: [Literal(number)],
-                MS.covers: [*filter(None, pages)],
-                MS.ingestKey: [Literal(key)],
-            }
-            self._change.set(iri, said)
-            waiting += ((part, iri) for part in reversed(division.parts))
 
     def _claims(self) -> Iterator[tuple[Source, Claim]]:
         key = self._binding.source.key

@@ -250,6 +250,10 @@ class Desk:
                 raise ForbiddenError(no)
             return
         for element in content.elements:
+            if self.archive.link(element, MS.sharedBy):
+                raise UnfitError(
+                    say("A partner's line cannot be in a reading, since it may be withdrawn.")
+                )
             kinds = self.archive.view.quads(element, RDF.type, MS.TranscriptionElement)
             if not any(quad.graph_name in (PUBLIC_GRAPH, graph) for quad in kinds):
                 raise UnfitError(

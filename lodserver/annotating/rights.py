@@ -59,6 +59,8 @@ class Rights:
     def objection_to_changing(self, work: Work) -> str | None:
         if is_published(work.graph):
             return say("This is in a published graph, which is changed by SPARQL Update.")
+        if work.links(MS.sharedBy):
+            return say("This is a partner's work, which only that partner can change.")
         layers = work.links(MS.inLayer)
         if any(self.view.value(e, DCTERMS.isReplacedBy) for e in layers) and not self.made(work):
             return say("This layer is kept as it came. Corrections go into the page's main text.")

@@ -12,13 +12,11 @@ from ingest.stored_lines import OF_THE_WORDS
 from ontology import markup, rich_text
 from ontology.iris import fingerprint
 from ontology.terms import DC, DCTERMS, MS, OA, RDF, RDFS, Term
-from ontology.zones import Outline
 from queries.contents import (
     DIRECTIONS,
     HTML,
     Annotation,
     Content,
-    Quote,
     Reading,
     Wording,
     textual_body,
@@ -105,7 +103,7 @@ class Statements:
             yield Triple(self.iri, OA.hasTarget, node)
             yield from self._kept(node, but={RDF.type, OA.hasSelector})
             yield from about(node, {OA.hasSource: new.surface, OA.hasSelector: selector})
-            yield from _selecting(node, selector, target)
+            yield from statements.selecting(node, selector, target)
 
     def _mentions(self, annotation: Annotation | None) -> Iterator[NamedNode]:
         for address in rich_text.links_in((annotation and annotation.wording.html) or ""):
@@ -131,11 +129,3 @@ class Statements:
         said = self.before.said.get(subject, {}) if self.before else {}
         for predicate in said.keys() - but:
             yield from (Triple(subject, predicate, value) for value in said[predicate])
-
-
-def _selecting(node: NamedNode, selector: NamedNode, target: Outline | Quote) -> list[Quad]:
-    if isinstance(target, Outline):
-        return [Quad(node, RDF.type, MS.Zone), *statements.selector(selector, target)]
-    around = {OA.prefix: target.prefix or None, OA.suffix: target.suffix or None}
-    quoted = about(selector, {RDF.type: OA.TextQuoteSelector, OA.exact: target.exact, **around})
-    return [Quad(node, RDF.type, MS.Passage), *quoted]

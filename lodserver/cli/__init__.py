@@ -15,6 +15,7 @@ import click
 
 from lodserver.cli.accounts import token, user
 from lodserver.cli.options import FOLDER, absolute, data_option, text
+from lodserver.cli.partners import partner
 from lodserver.cli.running import here_or_in_the_server, open_folder, run
 from lodserver.cli.schema import ontology
 from lodserver.errors import SiteError
@@ -104,7 +105,7 @@ def demo(host: str, port: int, data: Path | None) -> None:
 
 
 @main.command()
-@click.argument("paths", nargs=-1, required=True, type=_SOURCES, metavar="PATH...")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
     "--scheme",
     metavar="NAME",
@@ -116,12 +117,19 @@ def demo(host: str, port: int, data: Path | None) -> None:
 @click.option("--replace", is_flag=True, help="New bytes under a known name replace the image.")
 @click.option("--lossless", is_flag=True, help="Make tiles that keep every pixel.")
 @data_option
-def ingest(paths: Sequence[Path], scheme: str, data: Path, **choices: bool) -> None:
-    """Bring in scans, their text, descriptions, finding aids and RDF."""
+def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: bool) -> None:
+    """Bring in scans, their text, descriptions, finding aids, RDF, and IIIF by file or address."""
+    addresses = [text(each) for each in paths if each.lower().startswith(("http://", "https://"))]
+    context = click.get_current_context()
+    files = [
+        Path(os.fsdecode(_SOURCES.convert(e, None, context)))
+        for e in paths
+        if text(e) not in addresses
+    ]
     with ExitStack() as stack:
         if choices["dry_run"] and not data.exists():  # a trial makes no data folder
             data = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lodserver-")))
-        run(data, "ingest", paths=absolute(paths), scheme=scheme, **choices)
+        run(data, "ingest", paths=absolute(files), addresses=addresses, scheme=scheme, **choices)
 
 
 @main.command()
@@ -215,6 +223,7 @@ def rebase(url: str, data: Path) -> None:
 
 
 main.add_command(ontology)
+main.add_command(partner)
 main.add_command(user)
 main.add_command(token)
 

@@ -22,7 +22,7 @@ from lodserver.folder import DataFolder
 from ontology.folding import fold
 from ontology.iris import slugify
 from ontology.terms import DCTERMS, MS, RDF
-from queries.archive import Photo
+from queries.photos import Photo
 from tiles.copies import write_lossless_copy
 from tiles.files import publish, scratch_file
 from tiles.service import ImageService
@@ -116,7 +116,8 @@ def _keep(file: File, folder: Path) -> bool:
 def _export_images(folder: DataFolder, console: Console, top: NamedNode | None, output: str) -> int:
     register = folder.register()
     copies, failed = [], 0
-    for photo in sorted(_photos(register, top), key=str):
+    ours = (each for each in _photos(register, top) if not register.link_of(each, MS.imageFile))
+    for photo in sorted(ours, key=str):
         original = folder.vault.original(register.text_of(photo, MS.blake3) or "none")
         page = page_of(register.text_of(photo, MS.imageService) or "")
         name = "-".join(map(slugify, slug_of(photo).removesuffix("-photo").split("-")))

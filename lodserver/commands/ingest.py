@@ -1,6 +1,7 @@
 """Bringing things in, or showing how they would be."""
 
 import tempfile
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -40,6 +41,7 @@ def ingest(
     paths: list[str],
     scheme: str,
     dry_run: bool = False,
+    addresses: Sequence[str] = (),
     **choices: bool,
 ) -> int:
     if scheme not in folder.schemes:
@@ -48,19 +50,30 @@ def ingest(
     options, given = folder.ingest_options(scheme, **choices), [*map(Path, paths)]
     try:
         with minding_the_disk():
-            return (_try_out if dry_run else _bring_in)(folder, console, given, options)
+            if not dry_run:
+                return _bring_in(folder, console, given, addresses, options)
+            for address in addresses:
+                print_line(console, f"{address}\tIIIF\t\t")
+            return _try_out(folder, console, given, options)
     except DiskFullError as error:
         console.say(f"Error: {error} Make room, and run the ingest again.")
         return 1
 
 
-def _bring_in(folder: DataFolder, console: Console, paths: list[Path], options: Options) -> int:
-    subject = paths[0].name + ", …" * (len(paths) > 1)
+def _bring_in(
+    folder: DataFolder,
+    console: Console,
+    paths: list[Path],
+    addresses: Sequence[str],
+    options: Options,
+) -> int:
+    first, *others = [*(path.name for path in paths), *addresses]
+    subject = first + ", …" * bool(others)
     job = folder.jobs.add("command", "", subject, State.RUNNING)
     state, trouble = State.STOPPED, ""
     try:
         with closing(_SpokenLogbook(folder, job, console)) as report:
-            folder.ingest(paths, report, options)
+            folder.ingest(paths, report, options, addresses)
         state = State.DONE
     except DiskFullError as error:
         trouble = str(error)
@@ -76,6 +89,8 @@ def _summary(report: Report) -> str:
         "statement": report.statements,
         "concept": report.concepts,
         "description": report.descriptions,
+        "remote page": report.canvases,
+        "annotation": report.annotations,
         "headword": report.entries,
     }
     brought = [counted(number, noun) for noun, number in others.items() if number]
@@ -101,6 +116,7 @@ def _try_out(folder: DataFolder, console: Console, paths: list[Path], options: O
         found, pages = trial.planned(find_sources(paths, trial.memory, report))
     rows = [row for page in pages for row in _rows(page)]
     for kind, sources in (
+        ("IIIF", found.manifests),
         ("volume", found.volumes),
         ("finding aid", found.finding_aids),
         ("descriptions", found.descriptions),

@@ -18,9 +18,11 @@ from ontology.iris import slugify
 from ontology.making import CORRECTED, Making
 from ontology.terms import MS
 from ontology.zones import Size
-from queries.archive import Archive, Photo
+from queries.archive import Archive
 from queries.contents import Reading
 from queries.layers import Layer
+from queries.photos import Photo
+from queries.sequences import leaves_of
 from queries.works import Work
 from store.change import PUBLIC_GRAPH
 
@@ -87,6 +89,8 @@ class Extract:
     def surfaces(self) -> list[NamedNode]:
         if self.reading:
             return [*dict.fromkeys(work.links(MS.onSurface)[0] for work in self._read)]
+        if self.top and self.archive.is_a(self.top, MS.VirtualManuscript):
+            return [leaf.surface for leaf in leaves_of(self.archive, self.top) if leaf.surface]
         return [*self.archive.surfaces_in(self.top)]
 
     def folios(self) -> Iterator[Folio]:
@@ -134,6 +138,7 @@ class Extract:
     def _of_layer(self, surface: NamedNode, layer: Layer | None) -> PageText:
         works = self.archive.works_on(surface, layer.iri if layer else None)
         lines = [w for w in works if w.kind == MS.TranscriptionElement and w.graph == PUBLIC_GRAPH]
+        lines = [work for work in lines if not work.links(MS.sharedBy)]
         if layer and layer.is_set_aside:
             lines = [work for work in lines if layer.iri in work.links(MS.inLayer)]
         return self._page(surface, lines, layer.making if layer else Making(kind=CORRECTED))

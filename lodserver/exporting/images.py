@@ -5,7 +5,8 @@ from contextlib import suppress
 from lodserver.exporting.extract import Image
 from ontology.terms import MS
 from ontology.zones import Size
-from queries.archive import Archive, Photo
+from queries.archive import Archive
+from queries.photos import Photo
 from tiles import iiif
 from tiles.scans import count_pages, format_of, orientation_of
 from tiles.service import ImageService, UnknownImageError
@@ -17,6 +18,8 @@ _EXTENSIONS = {"tiff": "tif", "jpeg": "jpg", "png": "png", "webp": "webp", "jpeg
 
 def as_served(images: ImageService, photo: Photo) -> Image | None:
     """What anyone can have of it."""
+    if photo.service is None or photo.file:
+        return None
     identifier = photo.service.value.rpartition("/")[2]
     with suppress(UnknownImageError):
         said = images.information(identifier, "")

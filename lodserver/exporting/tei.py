@@ -25,7 +25,7 @@ _ID = f"{XML}id"
 
 def files(extract: Extract) -> Iterator[File]:
     folios = [*extract.folios()]
-    images = {f.iri: f"{f.photo.service.value}/full/max/0/default.jpg" for f in folios if f.photo}
+    images = {f.iri: f.photo.whole() for f in folios if f.photo}
     yield File(f"{extract.name}.tei.xml", written(extract, folios, images), MEDIA_TYPE)
 
 

@@ -41,6 +41,8 @@ def running_jobs(folder: DataFolder, watched: Sequence[Path]) -> Iterator[Callab
         runner.join()  # but no watcher, which may be stuck on a share that does not answer
 
     runner.start()
+    minutes = folder.settings.partner_minutes
+    threading.Thread(target=folder.following.run, args=(minutes, ending), daemon=True).start()
     for path in watched:
         threading.Thread(
             target=_watch, args=(DropFolder(path, folder), ending), daemon=True
@@ -153,7 +155,7 @@ class Runner:
             closing(Logbook(self._jobs, job.id, folder.iris)) as report,
             folder.ingesting(report, options, stop=self._jobs.interruption) as ingest,
         ):
-            ingest.run(self._sources(job, request, ingest))
+            ingest.run(self._sources(job, request, ingest), request.get("addresses", ()))
         mended = folder.review.entry(request.get("mends", 0))
         if mended and not report.faults:
             folder.review.discard(mended)

@@ -10,6 +10,7 @@ from werkzeug import Response as AnyResponse
 from werkzeug.exceptions import BadRequest, Conflict, NotFound, UnprocessableEntity
 
 from ingest.errors import HeldError
+from ingest.iiif.values import web_address
 from ingest.options import MB, minding_the_disk
 from lodserver.formats import HTML, JSON
 from lodserver.intake import runner
@@ -77,6 +78,17 @@ def upload_at_once() -> AnyResponse:
         raise
     folder.jobs.move(job.id, (State.RECEIVING,), State.WAITING)
     return to_job(job.id)
+
+
+@blueprint.post("/ingest/address")
+def import_address() -> AnyResponse:
+    editor = signed_in_as("editor")
+    if not (address := web_address({"id": request.form.get("address")})):
+        raise BadRequest(say("A link begins with https://"))
+    subject = address[:_LONGEST_SUBJECT]
+    return to_job(
+        site().folder.jobs.add("address", editor.name, subject, State.WAITING, addresses=[address])
+    )
 
 
 @blueprint.post("/ingest/jobs")

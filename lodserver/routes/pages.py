@@ -10,12 +10,14 @@ from lodserver.paging import Paging
 from lodserver.routes.concepts import concept_page, has_concept_page
 from lodserver.routes.context import archive, searcher
 from lodserver.routes.headwords import entry_page
+from lodserver.routes.staging import sources_of
 from lodserver.routes.trail import followed_trail
-from lodserver.routes.viewer import MEMBERS_PER_PAGE, tile_source, viewer
+from lodserver.routes.viewer import MEMBERS_PER_PAGE, viewer
 from ontology.messages import say
 from ontology.terms import MS, OA, by_subject
 from queries.description import describe
 from queries.divisions import contents_of
+from queries.sequences import leaves_of
 
 
 def page_of(thing: NamedNode, page: int) -> str:
@@ -24,6 +26,10 @@ def page_of(thing: NamedNode, page: int) -> str:
     if archive().is_a(thing, MS.Collection):
         context = listing(thing, page) | {"trail": followed_trail()}
         progress = searcher().progress().of(thing)
+        if archive().is_a(thing, MS.VirtualManuscript):
+            leaves = leaves_of(archive(), thing)
+            paging = Paging(len(leaves), page, MEMBERS_PER_PAGE)
+            context |= {"leaves": leaves[paging.slice], "paging": paging}
         context["contents"] = contents_of(archive(), thing)
         context["has_entries"] = archive().view.count(MS.Entry) and any(
             searcher().entries_in(thing)
@@ -63,6 +69,8 @@ def _description(thing: NamedNode, page: int) -> str:
         has_more=description.has_more,
         surface=surface,
         photo=photos[0] if photos else None,
-        tile_source=tile_source(photos[0]) if photos and photos[0].iri == thing else None,
+        tile_source=next(iter(sources_of(photos[0])), None)
+        if photos and photos[0].iri == thing
+        else None,
         line=reader.annotation(shown) if shown and reader.link(shown, MS.onSurface) else None,
     )

@@ -21,7 +21,7 @@ from lodserver.routes.language import said
 from ontology.messages import say
 from ontology.terms import MS
 from ontology.views import VIEWS, view_meant_by
-from queries.archive import Photo
+from queries.photos import Photo
 
 blueprint = Blueprint("review", __name__)
 

@@ -13,15 +13,12 @@ from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
 from lodserver.transcript import COLOURS
-from ontology.terms import DC, DCTERMS, MS, PREFIXES, SKOS, shorten
+from ontology.terms import DC, DCTERMS, MS, PREFIXES, PROV, SKOS, shorten
 from ontology.vocabulary import is_ours
-from ontology.zones import Outline
-from queries.archive import Photo
-from tiles.iiif import Size, confined
+from ontology.zones import Outline, Size
+from queries.photos import Photo
 
 blueprint = Blueprint("template_tools", __name__)
-
-_MARGIN = 6  # pixels around a line
 
 
 @blueprint.app_context_processor
@@ -40,6 +37,7 @@ def _names() -> dict[str, Any]:
         "DC": DC,
         "DCTERMS": DCTERMS,
         "MS": MS,
+        "PROV": PROV,
         "SKOS": SKOS,
         "user": user(),
         "this_page": this_page,
@@ -89,32 +87,22 @@ def anchor(term: NamedNode) -> str:
 
 
 def _whole_image(photo: Photo) -> str:
-    return photo.service.value + thumbnail(photo, 1200).removeprefix(href(photo.service))
+    return photo.whole(1200)
 
 
-def image_identifier(photo: Photo) -> str:
-    return (site().folder.iris.path(photo.service) or "").rpartition("/")[2]
+def image_address(address: str) -> str:
+    """Our own are given from the root, so that they work at any address."""
+    base = site().folder.iris.base
+    return root_path() + address.removeprefix(base) if address.startswith(base) else address
 
 
 @blueprint.app_template_filter()
 def thumbnail(photo: Photo, side: int) -> str:
-    return _image(photo, "full", Size(*photo.size), Size(side, side))
+    return image_address(photo.whole(side))
 
 
 @blueprint.app_template_filter()
 def excerpt(photo: Photo, surface: NamedNode, outline: Outline, width: int, height: int) -> str:
-    """The address of the part of a photo that a zone covers."""
-    frame, box = archive().size(surface), outline.box
-    across, down = photo.size.width / frame.width, photo.size.height / frame.height
-    x = min(max(int(box.x * across) - _MARGIN, 0), photo.size.width - 1)
-    y = min(max(int(box.y * down) - _MARGIN, 0), photo.size.height - 1)
-    region = Size(
-        min(int(box.width * across) + 2 * _MARGIN, photo.size.width - x),
-        min(int(box.height * down) + 2 * _MARGIN, photo.size.height - y),
-    )
-    return _image(photo, f"{x},{y},{region.width},{region.height}", region, Size(width, height))
-
-
-def _image(photo: Photo, region: str, size: Size, within: Size) -> str:
-    shown = confined(size, min(within.width, size.width), min(within.height, size.height))
-    return f"{href(photo.service)}/{region}/!{shown.width},{shown.height}/0/default.jpg"
+    """The address of the part of a photo that a zone covers, or else of all of it."""
+    part = photo.excerpt(archive().size(surface), outline, Size(width, height))
+    return image_address(part or photo.whole(width))

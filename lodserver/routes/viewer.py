@@ -1,23 +1,26 @@
 """A surface's page, which is also the workbench, and its strip of thumbnails."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, render_template, request
 from pyoxigraph import NamedNode
 
+from lodserver.leafing import Leafing
 from lodserver.routes.context import archive, root_path, site
 from lodserver.routes.desks import named
-from lodserver.routes.template_tools import href, image_identifier, line_id
+from lodserver.routes.staging import facing, stage_for
+from lodserver.routes.template_tools import line_id, page_address
 from lodserver.routes.trail import followed_trail
 from lodserver.transcript import dressed
-from ontology.terms import DCTERMS, MS
-from queries.archive import Photo
+from ontology.iris import document_of
+from ontology.terms import DCTERMS, MS, RDF
 from queries.contents import Annotation
 from queries.layers import Layer, collations
 from queries.search.marking import Marker
+from queries.sequences import Codex
 from queries.works import Work
-from tiles.service import UnknownImageError
 
 blueprint = Blueprint("viewer", __name__)
 
@@ -30,17 +33,14 @@ _LAYERS = {"line": MS.TranscriptionElement, "note": MS.Note, "tag": MS.ConceptTa
 def strip() -> str:
     """More thumbnails, for a strip that has been scrolled to its end."""
     start, stop = (min(max(request.args.get(n, 0, type=int), 0), 10**9) for n in ("from", "to"))
-    members = archive().view.members(named(request.args.get("of")))
-    return render_template("strip.html", strip=members[start : min(stop, start + _THUMBNAILS)])
+    leafing = _leafing(named(request.args.get("of")))
+    return render_template(
+        "strip.html", leafing=leafing, strip=leafing.pages[start : min(stop, start + _THUMBNAILS)]
+    )
 
 
 def viewer(surface: NamedNode) -> str:
     reader = archive()
-    photos = reader.photos(surface)
-    asked = [
-        photo for photo in photos if request.args.get("photo") in (photo.name, photo.iri.value)
-    ]
-    photo = next(iter(asked + photos), None)
     texts = reader.layers(surface)
     shown = _shown(texts)
     trail, works = followed_trail(), reader.works_on(surface, shown.iri if shown else None)
@@ -50,10 +50,6 @@ def viewer(surface: NamedNode) -> str:
     return render_template(
         "viewer.html",
         thing=surface,
-        size=reader.size(surface),
-        photos=photos,
-        photo=photo,
-        tile_source=tile_source(photo) if photo else None,
         layers=_layers(works, trail.marker if trail else Marker(())),
         texts=texts,
         shown=shown,
@@ -62,7 +58,7 @@ def viewer(surface: NamedNode) -> str:
         reading=next((each for each in readings if each.iri.value == chosen), None),
         trail=trail,
         selected=request.args.get("line", ""),
-        **_neighbours(surface),
+        **_among_its_neighbours(surface),
     )
 
 
@@ -78,7 +74,8 @@ def _shown(texts: list[Layer]) -> Layer | None:
 def _layers(works: list[Work], marker: Marker) -> dict[str, list[tuple[Work, Annotation, str]]]:
     contents = {work.iri: Annotation.of(work) for work in works}
     quotes = {line_id(iri): each.quote for iri, each in contents.items() if each.quote}
-    lines = [iri for iri, each in contents.items() if each.kind == MS.TranscriptionElement]
+    works = sorted(works, key=lambda work: work.text(MS.sharedBy))  # partners' come last
+    lines = [work.iri for work in works if work.kind == MS.TranscriptionElement]
     wordings = [contents[iri].wording for iri in lines]
     html = dict(zip(lines, dressed(wordings, marker, quotes, root_path()), strict=True))
     for iri, each in contents.items():
@@ -90,25 +87,61 @@ def _layers(works: list[Work], marker: Marker) -> dict[str, list[tuple[Work, Ann
     }
 
 
-def _neighbours(surface: NamedNode) -> dict[str, Any]:
-    collection = archive().link(surface, DCTERMS.isPartOf)
-    siblings = archive().view.members(collection)
-    place = siblings.index(surface)
+def leafing_at(surface: NamedNode) -> Leafing:
+    """An order that lacks the page is passed over."""
+    leafing = _leafing(archive().link(surface, DCTERMS.isPartOf) or surface)
+    is_sound = leafing.order is None or surface in leafing.pages[:]
+    return (
+        leafing
+        if is_sound
+        else replace(leafing, codex=Codex(archive(), archive().ancestors(surface)[-1]), order=None)
+    )
+
+
+def _leafing(collection: NamedNode) -> Leafing:
+    order, foliation = (
+        _asked("order", MS.PageOrder, MS.VirtualManuscript),
+        _asked("foliation", MS.Foliation),
+    )
+    volume = order if order and archive().is_a(order, MS.VirtualManuscript) else collection
+    return Leafing(Codex(archive(), volume), order, foliation, request.args.get("facing") == "1")
+
+
+def _asked(name: str, *kinds: NamedNode) -> NamedNode | None:
+    with suppress(ValueError):
+        thing = NamedNode(request.args.get(name, ""))
+        return thing if any(archive().is_a(thing, kind) for kind in kinds) else None
+    return None
+
+
+def _among_its_neighbours(surface: NamedNode) -> dict[str, Any]:
+    leafing, stage = leafing_at(surface), stage_for(surface, request.args.get("photo"))
+    place = leafing.pages.index(surface)
+    opening = leafing.opening(place) if leafing.is_facing else [place]
+    for other in filter(None, (leafing.at(each) for each in opening if each != place)):
+        is_on_the_left = (place == opening[1]) != (leafing.codex.direction == "right-to-left")
+        stage["images"] += facing(
+            surface, other, is_on_the_left, page_address(other, **leafing.parameters())
+        )
     start = max(place - _THUMBNAILS // 2, 0)
-    return {
-        "collection": collection,
-        "previous": next(iter(siblings[place - 1 : place]), None),
-        "following": next(iter(siblings[place + 1 : place + 2]), None),
+    return stage | {
+        "leafing": leafing,
+        "previous": leafing.at(opening[0] - 1),
+        "following": leafing.at(opening[-1] + 1),
         "place": place + 1,
-        "places": len(siblings),
-        "list_page": place // MEMBERS_PER_PAGE + 1,
-        "strip": siblings[start : start + _THUMBNAILS],
+        "places": len(leafing.pages),
+        "list_page": 1 if leafing.order else place // MEMBERS_PER_PAGE + 1,
+        "strip": leafing.pages[start : start + _THUMBNAILS],
         "strip_start": start,
     }
 
 
-def tile_source(photo: Photo) -> dict[str, Any] | None:
-    """The info.json, inside the page and with a relative id, so that it works at any address."""
-    with suppress(UnknownImageError):
-        return site().images.information(image_identifier(photo), href(photo.service))
-    return None
+@blueprint.app_template_filter()
+def has_page(sequence: NamedNode, surface: NamedNode) -> bool:
+    return sequence in map(document_of, archive().view.subjects(MS.shows, surface))
+
+
+@blueprint.app_template_global()
+def virtual_manuscripts(having: NamedNode | None = None) -> list[NamedNode]:
+    found = set(archive().view.subjects(RDF.type, MS.VirtualManuscript))
+    return sorted((e for e in found if not having or has_page(e, having)), key=archive().name)

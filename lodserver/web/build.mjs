@@ -13,6 +13,8 @@ await build({
   entryPoints: [
     "viewer.ts",
     "photo.ts",
+    "compare.ts",
+    "arrange.ts",
     "ingest.ts",
     "sparql.ts",
     "site.css",

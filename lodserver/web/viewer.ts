@@ -1,6 +1,7 @@
 // A page of the archive: ties its parts together, and adds the workbench for whoever is signed in.
 import { wireComparison } from "./viewer/comparison";
 import { DeepZoom } from "./viewer/deep-zoom";
+import { wireCompareLinks } from "./viewer/desk-memory";
 import { find } from "./viewer/dom";
 import { Layers } from "./viewer/layers";
 import { Lines } from "./viewer/lines";
@@ -31,6 +32,11 @@ pages.onChange(async ({ copy, isAnotherImage, isARefresh }) => {
   if (isAnotherImage) await image.open();
   showWhatIsCited();
 });
+image.onClick(({ x }) => {
+  const facing = image.images.find((each) => each.leadsTo && each.x < x && x < each.x + each.width);
+  if (facing?.leadsTo) pages.turnTo(facing.leadsTo);
+});
+wireCompareLinks();
 addEventListener("hashchange", showWhatIsCited);
 wireTools(find(".tools"), stage, image);
 compare();

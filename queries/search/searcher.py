@@ -13,6 +13,7 @@ from ontology.iris import Iris
 from queries.archive import Archive
 from queries.progress import Progress
 from queries.search.compiler import Asked, Search, compile_search
+from queries.search.documents import Texts
 from queries.search.errors import SearchError
 from queries.search.facets import Choice, Facets
 from queries.search.hits import Hit, read_hit
@@ -73,6 +74,18 @@ class Answer:
     def hits(self, part: slice, by_relevance: bool = True) -> Iterator[Hit]:
         """The search is made at once, and each hit is read when it is reached."""
         return map(self._hit, self._ordered(part, by_relevance))
+
+    def hits_on(
+        self, places: frozenset[NamedNode], part: slice
+    ) -> tuple[list[tuple[NamedNode, Texts]], int]:
+        """In the order of the archive, each with its texts; and how many there are in all."""
+        snapshot, inside = self.searcher.snapshot, self.matcher.find(Within(places)).hits
+        found = snapshot.in_order(self._resources[inside[self._resources]])
+        texts = [
+            (NamedNode(snapshot.iri(n)), Texts.unpacked(snapshot.shown(n)))
+            for n in found[part].tolist()
+        ]
+        return texts, len(found)
 
     def iris(self, by_relevance: bool = True) -> list[str]:
         return [*map(self.searcher.snapshot.iri, self._ordered(slice(None), by_relevance))]

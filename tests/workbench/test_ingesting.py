@@ -76,7 +76,7 @@ def test_other_views_are_offered_on_their_page(sit_down, archive, tmp_path):
     ready(page)
     page.get_by_role("link", name="Ultraviolet").click()
     expect(page.locator(".views b")).to_have_text("Ultraviolet")
-    assert '"width": 400' in page.locator("#stage").get_attribute("data-tile-source")
+    assert '"width": 400' in page.locator("#stage").get_attribute("data-images")
     page.get_by_role("link", name="Detail").click()
     expect(page.locator(".photo canvas")).to_be_visible()
 

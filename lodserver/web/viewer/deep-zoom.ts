@@ -1,6 +1,7 @@
 // The zoomable image, with the SVG of zones kept in step above it.
 import OpenSeadragon from "openseadragon";
-import { find, say } from "./dom";
+import { announce, find, say } from "./dom";
+import { addImage, type Image } from "./images";
 
 export interface Box {
   x: number;
@@ -19,6 +20,7 @@ export class DeepZoom {
   private readonly viewer: OpenSeadragon.Viewer;
   private readonly zones: SVGSVGElement;
   private readonly turned: SVGGElement;
+  private turns = 0;
 
   constructor(private readonly stage: HTMLElement) {
     this.zones = find<SVGSVGElement>("svg", stage);
@@ -72,16 +74,45 @@ export class DeepZoom {
     };
   }
 
-  /** Shows the image that the stage now names. */
-  open(): Promise<void> {
-    const source = this.stage.dataset.tileSource;
+  /** The view that it is at, or on its way to. */
+  get aim(): Box {
+    return this.viewer.viewport.getBounds();
+  }
+
+  get images(): Image[] {
+    return JSON.parse(this.stage.dataset.images ?? "[]");
+  }
+
+  /** Shows the images that the stage now names. Another library's are not waited for. */
+  async open(): Promise<void> {
+    const turn = ++this.turns;
+    const images = this.images;
+    const isAtHand = typeof images[0]?.sources[0] === "object" && "tiles" in images[0].sources[0];
+    const first =
+      isAtHand && images[0]?.width === this.size.width && !images[0].x && images.shift();
     const opened = new Promise<void>((done) => this.viewer.addOnceHandler("open", () => done()));
     this.viewer.viewport.setRotation(0, true);
-    this.viewer.open({
-      tileSource: source ? JSON.parse(source) : this.blank(),
-      width: this.size.width,
-    });
-    return opened;
+    const tileSource = first ? first.sources[0] : this.blank();
+    this.viewer.open({ tileSource, width: this.size.width } as OpenSeadragon.TileSourceSpecifier);
+    await opened;
+    const facing = images.find(({ leadsTo }) => leadsTo);
+    if (facing) {
+      const width = this.size.width + facing.width;
+      this.aimAt({ x: Math.min(facing.x, 0), y: 0, width, height: this.size.height }, true);
+    }
+    this.addInTurn(images, () => turn === this.turns);
+  }
+
+  aimAt({ x, y, width, height }: Box, immediately = false): void {
+    this.viewer.viewport.fitBounds(new OpenSeadragon.Rect(x, y, width, height), immediately);
+  }
+
+  onMove(listener: () => void): void {
+    this.viewer.addHandler("animation", listener);
+  }
+
+  onRest(listener: () => void): void {
+    this.viewer.addHandler("animation-finish", listener);
   }
 
   zoomBy(factor: number, around?: DOMPoint): void {
@@ -139,6 +170,12 @@ export class DeepZoom {
         listener(new DOMPoint(x, y));
       }
     });
+  }
+
+  private async addInTurn(images: Image[], isWanted: () => boolean): Promise<void> {
+    for (const image of images) {
+      if (isWanted() && !(await addImage(this.viewer, image, isWanted))) announce(say("noImage"));
+    }
   }
 
   private get isWhole(): boolean {

@@ -42,9 +42,8 @@ export class Pages {
     if (!stage) return location.assign(fetched.url);
     if (isNew) history.pushState(null, "", fetched.url);
     this.refreshes++; // any that is under way is of the page that has gone
-    const { iri, tileSource } = this.stage.dataset;
-    const isAnotherImage = iri !== stage.dataset.iri || tileSource !== stage.dataset.tileSource;
-    delete this.stage.dataset.tileSource;
+    const { iri, images } = this.stage.dataset;
+    const isAnotherImage = iri !== stage.dataset.iri || images !== stage.dataset.images;
     Object.assign(this.stage.dataset, stage.dataset);
     if (isAnotherImage) find(".text").scrollTop = 0;
     await this.take({ copy: fetched.copy, isAnotherImage, isARefresh: false });

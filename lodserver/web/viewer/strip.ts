@@ -21,7 +21,7 @@ export class Strip {
     const links = [...this.list.querySelectorAll("a")];
     for (const link of links)
       link.ariaCurrent = link.getAttribute("href") === address ? "page" : null;
-    if (links.some((link) => link.ariaCurrent)) {
+    if (links.some((link) => link.ariaCurrent) && this.list.dataset.more === other.dataset.more) {
       this.settle("nearest");
       return;
     }

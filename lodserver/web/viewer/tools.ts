@@ -1,6 +1,6 @@
 // The buttons above the image.
 import type { Box, DeepZoom } from "./deep-zoom";
-import { copyLink, find } from "./dom";
+import { announce, copyLink, find, say } from "./dom";
 
 const ZOOM_STEP = 1.6;
 
@@ -31,7 +31,13 @@ export function wireTools(bar: HTMLElement, stage: HTMLElement, image: DeepZoom)
       [brightness.value, contrast.value, invert.checked] = ["1", "1", false];
       adjust();
     },
-    export: () => download(image.pixels, adjusted, stage.dataset.name ?? ""),
+    export: () => {
+      try {
+        download(image.pixels, adjusted, stage.dataset.name ?? "");
+      } catch {
+        announce(say("notOurs")); // a browser lets no page read another server's pixels
+      }
+    },
     cite: () => {
       const { x, y, width, height } = image.region;
       copyLink(`${stage.dataset.iri}#xywh=${[x, y, width, height].map(Math.round)}`);

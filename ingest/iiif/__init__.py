@@ -1,0 +1,1 @@
+"""Other libraries' manifests, and partners' annotations."""

@@ -1,0 +1,1 @@
+"""The archive as IIIF Presentation 3 and Content Search."""
