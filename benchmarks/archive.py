@@ -2,7 +2,7 @@
 
 import gzip
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from itertools import cycle
@@ -48,6 +48,16 @@ def write_archive(data: Path, pages: int) -> None:
             site.apply(lodserver.Change(added=added, author="benchmark", reason="Generated"))
 
 
+def write_volumes(data: Path, sizes: Sequence[int]) -> list[str]:
+    """Boxes of so many pages, with the usual share of work on them. Gives their slugs."""
+    with lodserver.open_site(data) as site:
+        maker = _Maker(Iris(site.base_url))
+        boxes = (maker.box(number, pages) for number, pages in enumerate(sizes))
+        for each in (maker.authorities(), *boxes):
+            site.apply(lodserver.Change(added=[*each], author="benchmark", reason="Generated"))
+    return [f"ms_fr_{number:05}" for number in range(len(sizes))]
+
+
 def write_transcribed_archive(data: Path, lines: int) -> None:
     """The same, with every page transcribed. It is for measuring reads alone.
 
@@ -88,10 +98,10 @@ class _Maker:
                 {RDF.type: SKOS.Concept, SKOS.prefLabel: name, SKOS.broader: broader},
             )
 
-    def box(self, number: int) -> Iterator[Quad]:
+    def box(self, number: int, pages: int = _PAGES_IN_A_BOX) -> Iterator[Quad]:
         box, mark = self._iris.thing(f"ms_fr_{number:05}"), f"Ms. fr. {9799 + number}"
         yield from self._place(box, MS.Box, mark, f"{number:05}", self._iris.thing("ms_fr"))
-        for leaf in range(_PAGES_IN_A_BOX):
+        for leaf in range(pages):
             slug, count = f"ms_fr_{number:05}_f{leaf:03}", number * _PAGES_IN_A_BOX + leaf
             page, key = self._iris.thing(slug), f"{number:05} {leaf:03}"
             yield from self._place(page, MS.Surface, f"{mark}/1, f. {leaf + 1}", key, box)

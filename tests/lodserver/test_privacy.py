@@ -65,6 +65,7 @@ def addresses(site, folder):
     values = {
         "name": [*names, "p1.ttl"],
         "path": paths,
+        "slug": ["p1", "box"],
         "suffix": ["ttl"],
         "code": ["fr"],
         "part": [1],
@@ -77,7 +78,7 @@ def addresses(site, folder):
     for rule in flask_app(folder).url_map.iter_rules():
         if "GET" in rule.methods:
             choices = re.findall(r"<any\((.*?)\):(\w+)>", rule.rule)
-            given = values | {name: each.split(", ") for each, name in choices}
+            given = values | {name: re.findall(r"\w+", each) for each, name in choices}
             arguments = sorted(rule.arguments - set(rule.defaults or ()))
             for chosen in product(*(given[name] for name in arguments)):
                 yield rule.build(dict(zip(arguments, chosen, strict=True)))[1][1:]

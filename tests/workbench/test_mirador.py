@@ -13,8 +13,10 @@ PAGE = """<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,"><d
 <script src="mirador.js"></script><script>Mirador.viewer(%s)</script>"""
 
 
-def test_mirador_shows_our_images_and_transcription_and_finds_a_word(site, page):
-    window = {"manifestId": f"{site.url}iiif/manifest/lettres_a_lire", "sideBarOpen": True}
+def test_mirador_shows_our_images_and_transcription_and_finds_a_word(site, page, tabs):
+    tabs.expected.append("future release")  # Mirador's own use of what it depends on
+    (volume,) = site.column('SELECT ?v { ?v rdfs:label "Lettres <à> lire" }')
+    window = {"manifestId": volume.replace("/id/", "/iiif/manifest/"), "sideBarOpen": True}
     with library_server() as elsewhere:
         elsewhere.documents["mirador.js"] = BUNDLE.read_bytes()
         elsewhere.documents[""] = (PAGE % json.dumps({"id": "m", "windows": [window]})).encode()
