@@ -44,11 +44,21 @@ class Leafing:
         first = place if self._begins_an_opening(place) else place - 1
         is_a_pair = self._begins_an_opening(first) and self._is_single(first + 1)
         is_a_pair &= self._is_single(first) and not self._begins_an_opening(first + 1)
+        is_a_pair &= self._slot(first + 1) == self._slot(first) + 1
         return [first, first + 1] if self.is_facing and is_a_pair else [place]
 
     def _begins_an_opening(self, place: int) -> bool:
         page = self.at(place)
-        return page is not None and is_on_the_left_hand(self.label(page), place)
+        return page is not None and is_on_the_left_hand(self.label(page), self._slot(place))
+
+    def _slot(self, place: int) -> int:
+        """Its place when lost leaves are counted."""
+        return self._slots[place] if 0 <= place < len(self._slots) else place
+
+    @cached_property
+    def _slots(self) -> list[int]:
+        leaves = leaves_of(self.codex.archive, self.order) if self.order else []
+        return [slot for slot, leaf in enumerate(leaves) if leaf.surface]
 
     def _is_single(self, place: int) -> bool:
         """A photo of a whole opening has no page to face it."""

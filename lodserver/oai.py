@@ -51,7 +51,6 @@ _IN_DUBLIN_CORE = {
     "language": (DC.language,),
     "relation": (DCTERMS.isPartOf,),
     "coverage": (DC.coverage,),
-    "rights": (DC.rights, DCTERMS.license),
 }
 
 
@@ -200,7 +199,8 @@ class Repository:
         said["title"] = said["title"] or [archive.name(place)]
         said["type"].append("Collection" if kind == COLLECTIONS else "Text")
         said["identifier"].insert(0, place.value)
-        said["rights"] = said["rights"] or [self.publisher.settings.license] * (not said["source"])
+        credits, licence = self.publisher.rights(place)
+        said["rights"] = [*credits, licence]
         if kind == COLLECTIONS and archive.view.members(place)[:1]:
             said["relation"].append(self.publisher.at("collection", place))
         return said

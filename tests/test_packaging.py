@@ -13,14 +13,21 @@ from tests.samples import ROOT, alto, scan, write
 pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
 
 
-def pip(python, *arguments):
-    subprocess.run([python, "-m", "pip", "--quiet", *arguments], check=True, timeout=600)
+def pip(*arguments):
+    subprocess.run([sys.executable, "-m", "pip", "--quiet", *arguments], check=True, timeout=600)
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """The second way of installing finds the dependencies that the first brought."""
+    venv.create(path := tmp_path_factory.mktemp("env"))
+    return path
 
 
 def a_built_wheel(folder):
     """From a clone, since building in the checkout would replace the assets that it is serving."""
     subprocess.run(["git", "clone", "--quiet", ROOT, folder / "clone"], check=True)
-    pip(sys.executable, "wheel", "--no-deps", "--wheel-dir", folder, folder / "clone")
+    pip("wheel", "--no-deps", "--wheel-dir", folder, folder / "clone")
     return next(folder.glob("*.whl"))
 
 
@@ -29,13 +36,13 @@ def the_repository(_):
 
 
 @pytest.mark.parametrize("source", [a_built_wheel, the_repository])
-def test_an_installed_lodserver_does_the_main_job(source, scans, tmp_path):
-    venv.create(tmp_path / "env", with_pip=True)
-    pip(tmp_path / "env" / "bin" / "python", "install", "--no-compile", source(tmp_path))
-    assert list((tmp_path / "env").glob("lib/*/site-packages/lodserver/web")) == []
+def test_an_installed_lodserver_does_the_main_job(source, environment, scans, tmp_path):
+    pip("--python", environment, "uninstall", "--yes", "lodserver")
+    pip("--python", environment, "install", "--no-compile", source(tmp_path))
+    assert list(environment.glob("lib/*/site-packages/lodserver/web")) == []
     scan(scans / "ms_fr_1_f001.tif")
     write(scans / "ms_fr_1_f001.xml", alto("une ligne"))
-    installed = {"command": [tmp_path / "env" / "bin" / "lodserver"], "cwd": tmp_path}
+    installed = {"command": [environment / "bin" / "lodserver"], "cwd": tmp_path}
     with serving("scans", **installed) as site:
         (hit,) = site.get("search", "application/json", q="ligne").json()["hits"]
         assert "une ligne" in site.get(hit["iri"], "text/turtle").text

@@ -11,6 +11,7 @@ from pyoxigraph import NamedNode
 from ingest.iiif.values import Json, id_of, kind_of, listed, objects, string, text, whole_letters
 from ingest.page_text import plain
 from ontology import rich_text, selectors
+from ontology.iris import fingerprint
 from ontology.terms import MS
 from ontology.zones import Outline, Size
 from queries.contents import Quote, Target, Wording
@@ -29,6 +30,14 @@ class Remark(NamedTuple):
     """The bodies that are other things, such as a concept."""
     author: str
     created: str
+
+    @property
+    def original(self) -> NamedNode | None:
+        """Every site that imports one without an id gives it the same, and so knows it again."""
+        if self.identifier or not self.canvas or "#" in self.canvas:
+            return NamedNode(self.identifier) if self.identifier else None
+        said = fingerprint(ascii((self.selectors, self.wording.text)), 12)
+        return NamedNode(f"{self.canvas}#annotation-{said}")
 
     def target(self, canvas: Size, surface: Size) -> Target:
         """The most exact selector that can be read; with none, the whole page."""

@@ -10,11 +10,12 @@ from pyoxigraph import NamedNode
 from ingest.errors import HeldError
 from ingest.fetching import Fetcher
 from ingest.iiif.annotations import Remark
-from ingest.iiif.manifests import Manifest, read_manifest
+from ingest.iiif.manifests import read_manifest
 from ingest.iiif.receiving import Receiving
+from ingest.iiif.recognising import key_of
 from ingest.iiif.shelf import Shelf
 from ingest.iiif.values import ACCEPT, Json, id_of, kind_of, objects, parsed
-from ingest.iiif.volumes import VolumeImport, key_of
+from ingest.iiif.volumes import VolumeImport
 from ingest.jobs import reading
 from ingest.ledger import Ledger
 from ingest.memory import Memory
@@ -32,15 +33,13 @@ _MEMBERS = ("items", "members", "collections", "manifests")
 _DEEPEST_COLLECTION = 10
 
 
-def surface_for(register: Register, canvas: str) -> NamedNode | None:
-    """One of our own, or one that was imported from it."""
+def surfaces_for(register: Register, canvas: str) -> list[NamedNode]:
+    """One of our own, or those that were imported from it."""
     if not canvas:
-        return None
-    known = (
-        NamedNode(canvas),
-        *sorted(register.view.subjects(MS.original, NamedNode(canvas)), key=str),
-    )
-    return next((e for e in known if any(register.view.triples(e, RDF.type, MS.Surface))), None)
+        return []
+    imported = sorted(register.view.subjects(MS.original, NamedNode(canvas)), key=str)
+    known = (NamedNode(canvas), *imported)
+    return [each for each in known if any(register.view.triples(each, RDF.type, MS.Surface))]
 
 
 @dataclass
@@ -123,17 +122,15 @@ class Importing:
             raise HeldError(say("it has no id, by which to know it again"))
         if self.register.iris.path(NamedNode(identifier)) is not None:
             raise HeldError(say("it is this site's own"))
-        if identifier in self._done:
-            return
-        self._done.add(identifier)
+        self._done |= {address, identifier} if kind == "Collection" else {address}
         before = self.register.view.position
         if kind.startswith("Annotation"):
             top = self._enter_annotations(document)
+        elif kind == "Manifest":
+            top = self._enter_manifest(path, document, address, above, number)
         else:
             volume = VolumeImport(self.register, self.ledger, document, address)
-            (self._enter_manifest if kind == "Manifest" else self._enter_collection)(
-                path, volume, above, number
-            )
+            self._enter_collection(path, volume, above, number)
             top = volume.top
         if before == self.register.view.position:
             self.report.unchanged += 1
@@ -149,13 +146,13 @@ class Importing:
             )
         members = self._shelf.run_of(volume.document, *_MEMBERS)
         with self.register.turn():
-            volume.write(Manifest(), above[-1] if above else None, number)
+            volume.write(above[-1] if above else None, number)
         for position, member in enumerate(members, start=1):
             self.check_is_wanted()
             address = id_of(member)
             own = self._path_for(address or self.report.name_of(path))
             try:
-                if address not in self._done:
+                if not address or address not in self._done:
                     whole = self._shelf.whole(member, *_MEMBERS, "sequences")
                     self._enter(own, whole, address, (*above, volume.top), position)
             except HeldError as error:
@@ -164,10 +161,10 @@ class Importing:
                 self.report.advance(position, len(members))
 
     def _enter_manifest(
-        self, path: Path, volume: VolumeImport, above: tuple[NamedNode, ...], number: int
-    ) -> None:
+        self, path: Path, document: Json, address: str, above: tuple[NamedNode, ...], number: int
+    ) -> NamedNode:
         unread: dict[str, str] = {}
-        manifest = read_manifest(self._with_sequences(volume.document, unread))
+        manifest = read_manifest(self._with_sequences(document, unread))
         if not manifest.canvases:
             raise HeldError(
                 say("it has only sound or film, and no pages")
@@ -176,9 +173,10 @@ class Importing:
             )
         before = self.register.view.position
         with self.register.turn():
-            kept = volume.write(manifest, above[-1] if above else None, number)
+            volume = VolumeImport(self.register, self.ledger, document, address, manifest)
+            kept = volume.write(above[-1] if above else None, number)
         self.report.canvases += len(manifest.canvases) * (before != self.register.view.position)
-        self._receive(volume, manifest, unread)
+        self._receive(volume, unread)
         if manifest.without_a_size:
             self.report.warn(
                 path,
@@ -201,6 +199,7 @@ class Importing:
                 path,
                 say("these parts were not read, since %(why)s: %(names)s", why=why, names=names),
             )
+        return volume.top
 
     def _with_sequences(self, document: Json, unread: dict[str, str]) -> Json:
         sequences = []
@@ -211,17 +210,17 @@ class Importing:
                 unread[id_of(sequence)] = str(error)
         return document | {"sequences": sequences}
 
-    def _receive(self, volume: VolumeImport, manifest: Manifest, unread: dict[str, str]) -> None:
+    def _receive(self, volume: VolumeImport, unread: dict[str, str]) -> None:
         """A page whose annotations cannot all be had keeps those that it has."""
         receiving = volume.receiving
         had = receiving.surfaces()
         shared = self._remarks(objects(volume.document, "annotations"), "", unread)
         of_the_volume = _by_canvas(shared or [])
-        for canvas, surface in zip(manifest.canvases, volume.surfaces, strict=True):
+        for canvas, surface in zip(volume.manifest.canvases, volume.surfaces, strict=True):
             self.check_is_wanted()
-            own = self._remarks(canvas.pages, canvas.identifier, unread)
+            own = self._remarks(canvas.pages, canvas.called, unread)
             remarks = [
-                e for e in own or () if key_of(e.canvas) == key_of(canvas.identifier)
+                e for e in own or () if key_of(e.canvas) == key_of(canvas.called)
             ] + of_the_volume[canvas.identifier]
             is_whole = own is not None and shared is not None
             if (is_whole or surface not in had) and (remarks or surface in had):
@@ -239,19 +238,18 @@ class Importing:
                 return None
         return found
 
-    def _enter_annotations(self, document: Json) -> NamedNode | None:
+    def _enter_annotations(self, document: Json) -> NamedNode:
         by_canvas = _by_canvas(self._shelf.remarks([document], ""))
-        surfaces = {canvas: surface_for(self.register, canvas) for canvas in by_canvas}
-        if not any(surfaces.values()):
+        pages = [(page, each) for each in by_canvas for page in surfaces_for(self.register, each)]
+        if not pages:
             raise HeldError(
                 say("its annotations are on no page that is here. Bring in their manifest first")
             )
         receiving = Receiving(self.register, f"{key_of(id_of(document))} list", id_of(document))
-        for canvas, surface in surfaces.items():
-            if surface:
-                size = canvas_size(self.register.view, surface)
-                self.report.annotations += receiving.keep(surface, size, by_canvas[canvas])
-        return next(filter(None, surfaces.values()))
+        for page, canvas in pages:
+            size = canvas_size(self.register.view, page)
+            self.report.annotations += receiving.keep(page, size, by_canvas[canvas])
+        return pages[0][0]
 
 
 def _by_canvas(remarks: list[Remark]) -> dict[str, list[Remark]]:

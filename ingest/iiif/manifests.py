@@ -1,5 +1,6 @@
 """What a IIIF manifest of version 2 or 3 says of its volume and its canvases."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,10 +28,12 @@ from ingest.iiif.values import (
 from ingest.volume import Division
 from ontology import selectors
 from ontology.folding import fold
+from ontology.iris import fingerprint
 from ontology.terms import DC, DCTERMS, MS, RDFS, Term
 from ontology.zones import Size
 from queries.sequences import DIRECTIONS, LAYOUTS
 
+_SHELFMARK = r"shelf ?mark|cote|call ?(number|nr)|signatur|segnatura"
 _FIELDS = {
     DC.creator: r"authors?|creators?|auteurs?|createur|autor|artist",
     DCTERMS.date: r"dates?|date (issued|created)|publication date|datum|period",
@@ -38,7 +41,7 @@ _FIELDS = {
     DC.publisher: r"publishers?|editeur|published",
     DC.subject: r"subjects?|sujets?",
     DCTERMS.description: r"description",
-    DC.identifier: r"shelfmark|cote|call ?(number|nr)|signatur|identifier|identifiant",
+    DC.identifier: f"{_SHELFMARK}|identifier|identifiant",
 }
 _DEEPEST_RANGE = 30
 
@@ -62,6 +65,8 @@ class Picture(NamedTuple):
 @dataclass
 class Canvas:
     identifier: str
+    called: str
+    """What its annotations call it, which another canvas may be called too."""
     label: str
     size: Size
     pictures: list[Picture]
@@ -115,20 +120,30 @@ def viewing_of(manifest: Json) -> dict[NamedNode, list[Term]]:
     }
 
 
-def canvases_in(manifest: Json) -> list[Json]:
-    """A canvas that only a later sequence has comes last."""
-    sequences = objects(manifest, "sequences")
-    given = [*objects(manifest, "items"), *(c for s in sequences for c in objects(s, "canvases"))]
+def shelfmark_of(manifest: Json) -> str:
+    for pair in objects(manifest, "metadata"):
+        if any(re.fullmatch(_SHELFMARK, fold(name)) for name in texts(pair.get("label"))):
+            return text(pair.get("value"))
+    return ""
+
+
+def canvases_in(manifest: Json) -> dict[str, Json]:
+    """One without an id of its own is given one. One from a later sequence comes last."""
+    first, *later = [objects(each, "canvases") for each in objects(manifest, "sequences")] or [[]]
     found: dict[str, Json] = {}
-    for canvas in given:
+    for canvas in (*objects(manifest, "items"), *first):
+        if not id_of(canvas) or found.setdefault(id_of(canvas), canvas) != canvas:
+            name = fingerprint(json.dumps(canvas, sort_keys=True), 12)
+            found[f"{id_of(manifest).partition('#')[0]}/canvas/{name}"] = canvas
+    for canvas in (each for sequence in later for each in sequence if id_of(each)):
         found.setdefault(id_of(canvas), canvas)
-    return [canvas for identifier, canvas in found.items() if identifier]
+    return found
 
 
 def read_manifest(manifest: Json) -> Manifest:
     read = Manifest()
-    for given in canvases_in(manifest):
-        if canvas := _canvas(given, len(read.canvases) + 1):
+    for identifier, given in canvases_in(manifest).items():
+        if canvas := _canvas(identifier, given, len(read.canvases) + 1):
             read.canvases.append(canvas)
         read.without_a_size += not canvas
     numbers = {canvas.identifier: number for number, canvas in enumerate(read.canvases)}
@@ -145,7 +160,7 @@ def read_manifest(manifest: Json) -> Manifest:
     return read
 
 
-def _canvas(canvas: Json, number: int) -> Canvas | None:
+def _canvas(identifier: str, canvas: Json, number: int) -> Canvas | None:
     painting = [a for page in objects(canvas, "items") for a in objects(page, "items")]
     painting += objects(canvas, "images")
     own = (_size(body) for each in painting for body in _choices(each))
@@ -157,7 +172,7 @@ def _canvas(canvas: Json, number: int) -> Canvas | None:
     painted = [each | {"motivation": "painting"} for each in painting]  # which not all of them say
     pages = [{"items": painted}, *objects(canvas, "annotations", "otherContent")]
     label = text(canvas.get("label")) or str(number)
-    return Canvas(id_of(canvas), label, size, pictures, pages, description_of(canvas))
+    return Canvas(identifier, id_of(canvas), label, size, pictures, pages, description_of(canvas))
 
 
 def _size(thing: Json) -> Size | None:

@@ -11,7 +11,7 @@ from pyoxigraph import NamedNode
 from ingest.errors import HeldError
 from ingest.fetching import Fetcher, FetchError
 from ingest.iiif.annotations import Remark, moment
-from ingest.iiif.importing import surface_for
+from ingest.iiif.importing import surfaces_for
 from ingest.iiif.manifests import read_manifest
 from ingest.iiif.receiving import Receiving
 from ingest.iiif.shelf import Shelf
@@ -124,27 +124,23 @@ class Partners:
             if error.status not in (404, 410):
                 raise
             document = {}
-        annotated = set()
+        annotated: set[NamedNode] = set()
         for canvas in read_manifest(document).canvases:
-            if (
-                surface := surface_for(self.register, canvas.identifier)
-            ) and surface not in annotated:
-                remarks = shelf.remarks(canvas.pages[1:], canvas.identifier)
-                theirs = [
-                    e
-                    for e in remarks
-                    if e.canvas == canvas.identifier and self._is_news(e, receiving)
-                ]
-                if theirs:
+            if not (surfaces := set(surfaces_for(self.register, canvas.identifier)) - annotated):
+                continue
+            remarks = shelf.remarks(canvas.pages[1:], canvas.identifier)
+            on_it = (each for each in remarks if each.canvas == canvas.identifier)
+            if theirs := [each for each in on_it if self._is_news(each, receiving)]:
+                annotated |= surfaces
+                for surface in sorted(surfaces, key=str):
                     receiving.keep(surface, canvas.size, theirs)
-                    annotated.add(surface)
         _keep_only(receiving, annotated)
 
     def _is_news(self, remark: Remark, receiving: Receiving) -> bool:
         """Not one of ours that has come back, nor one that we have from somewhere else."""
-        if not remark.identifier:
+        if (iri := remark.original) is None:
             return True
-        register, iri = self.register, NamedNode(remark.identifier)
+        register = self.register
         copies = register.view.subjects(MS.original, iri)
         return not register.iris.is_minted(iri) and all(
             receiving.key in register.keys_of(e) for e in copies

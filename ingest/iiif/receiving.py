@@ -108,7 +108,7 @@ class Receiving:
         now = register.text_of(iri, DCTERMS.created) or datetime.now(UTC).isoformat(
             timespec="seconds"
         )
-        original = remark.identifier and NamedNode(remark.identifier)
+        original = remark.original
         yield from about(agent, {RDF.type: PROV.Agent, RDFS.label: name})
         yield from about(
             iri,

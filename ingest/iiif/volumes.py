@@ -12,8 +12,9 @@ from ingest.describing.contents import set_contents
 from ingest.describing.restating import Restating
 from ingest.description import label_from
 from ingest.errors import HeldError
-from ingest.iiif.manifests import Canvas, Manifest, description_of, viewing_of
+from ingest.iiif.manifests import Canvas, Manifest, description_of, shelfmark_of, viewing_of
 from ingest.iiif.receiving import Receiving
+from ingest.iiif.recognising import known_pages, pages_under, volume_key
 from ingest.iiif.values import Json, id_of, text, texts
 from ingest.ledger import Ledger
 from ingest.register import AUTHOR, Register, slug_of
@@ -26,11 +27,6 @@ from queries.sequences import Leaf
 _LONGEST_NAME = 60  # of a volume, in its pages' shelfmarks
 
 
-def key_of(identifier: str) -> str:
-    """A library that moves to https has the same manifests."""
-    return f"iiif:{identifier.partition('://')[2] or identifier}"
-
-
 @dataclass
 class VolumeImport:
     """Only what upstream now says differently is changed, so editors' changes outlive a refresh."""
@@ -39,32 +35,25 @@ class VolumeImport:
     ledger: Ledger
     document: Json
     address: str
-    surfaces: list[NamedNode] = field(default_factory=list)
+    manifest: Manifest = field(default_factory=Manifest)
 
     def __post_init__(self) -> None:
-        self.key = key_of(id_of(self.document))
-        self.label = label_from(text(self.document.get("label")) or id_of(self.document))
-        self._short = (
-            self.label
-            if len(self.label) <= _LONGEST_NAME
-            else f"{self.label[:_LONGEST_NAME].rsplit(' ', 1)[0]}…"
-        )
-        self.top = self.register.find(self.key) or self.register.mint(
-            slugify(self._short), self.key
-        )
+        register, identifier = self.register, id_of(self.document)
+        self.key = volume_key(register, identifier, self.address, self.manifest.canvases)
+        self.label = label_from(text(self.document.get("label")) or identifier)
+        self.top = register.find(self.key) or register.mint(slugify(_short(self.label)), self.key)
+        self.surfaces: list[NamedNode] = []
+        self._shelfmark = _short(shelfmark_of(self.document))
         self.receiving = Receiving(self.register, f"{self.key} annotations", self.label)
         self._change = Restating(self.register)
         self._said: dict[str, str] = {}
-        self._minted = {self.top}
 
-    def write(self, manifest: Manifest, above: NamedNode | None, number: int) -> list[str]:
+    def write(self, above: NamedNode | None, number: int) -> list[str]:
         """Returns the shelfmarks of the pages that upstream no longer has, and that were kept."""
-        register, before = (
-            self.register,
-            {*self.register.view.subjects(MS.ingestKey, Literal(f"{self.key} page"))},
-        )
+        register, manifest = self.register, self.manifest
+        before = pages_under(register, self.key)
         order = self._describe(above, number)
-        self._find_surfaces(manifest.canvases, before)
+        self._find_surfaces(manifest.canvases)
         for position, (canvas, surface) in enumerate(
             zip(manifest.canvases, self.surfaces, strict=True), 1
         ):
@@ -107,6 +96,7 @@ class VolumeImport:
             | {
                 RDF.type: [MS.Collection],
                 RDFS.label: [Literal(self.label)],
+                MS.shelfmark: [Literal(self._shelfmark)] * bool(self._shelfmark),
                 DCTERMS.title: [*map(Literal, titles[:1])],
                 DCTERMS.alternative: [*map(Literal, titles[1:])],
                 MS.original: [NamedNode(id_of(self.document))],
@@ -127,27 +117,12 @@ class VolumeImport:
         self._change.set(top, {MS.sortKey: [Literal(order)]})
         return order
 
-    def _find_surfaces(self, canvases: list[Canvas], before: set[NamedNode]) -> None:
-        """By their identifiers; or, where a library has changed those, by their images."""
-        register, wanted = self.register, {key_of(each.identifier) for each in canvases}
-        known = {key_of(register.text_of(each, MS.original) or ""): each for each in before}
-        by_image = {
-            key_of(
-                register.text_of(photo, MS.imageService)
-                or register.text_of(photo, MS.imageFile)
-                or ""
-            ): surface
-            for key, surface in known.items()
-            if key not in wanted
-            for photo in register.view.subjects(MS.depicts, surface)
-        }
-        for canvas in canvases:
-            images = (by_image.get(key_of(each.service or each.file)) for each in canvas.pictures)
-            found = (known.get(key_of(canvas.identifier)), *images)
+    def _find_surfaces(self, canvases: list[Canvas]) -> None:
+        register, minted = self.register, {self.top}
+        for canvas, known in zip(canvases, known_pages(register, self.key, canvases), strict=True):
             slug = f"{slug_of(self.top)}_{slugify(canvas.label[:_LONGEST_NAME])}"
-            surface = next((each for each in found if each and each not in self._minted), None)
-            self.surfaces.append(surface or register.mint(slug, canvas.identifier, self._minted))
-            self._minted.add(self.surfaces[-1])
+            self.surfaces.append(known or register.mint(slug, canvas.identifier, minted))
+            minted.add(self.surfaces[-1])
 
     def _describe_page(self, canvas: Canvas, surface: NamedNode, order: str) -> None:
         """Zones that were drawn here stay on their writing when the canvas changes its size."""
@@ -164,7 +139,7 @@ class VolumeImport:
             | {
                 RDF.type: [MS.Surface],
                 RDFS.label: [Literal(label)],
-                MS.shelfmark: [Literal(f"{self._short}, {label}")],
+                MS.shelfmark: [Literal(f"{self._shelfmark or _short(self.label)}, {label}")],
                 MS.original: [NamedNode(canvas.identifier)],
                 MS.originalHeight: [Literal(size.height)],
                 MS.ingestKey: [Literal(f"{self.key} page")],
@@ -254,3 +229,7 @@ class VolumeImport:
             change.set(surface, {PROV.invalidatedAtTime: [now], MS.sortKey: [last]})
             change.write(self.label)
         return False
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME].rsplit(' ', 1)[0]}…"

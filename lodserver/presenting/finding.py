@@ -56,7 +56,8 @@ def matches(
             marked = [] if on_it else answer.marker.marked([each.text for each in passages])
             for passage, stretches in zip(passages, marked, strict=False):
                 is_marked = any(stretch.term is not None for stretch in stretches)
-                if is_marked and (work := archive.work(passage.source)):
+                work = archive.work(passage.source) if is_marked else None
+                if work and not work.links(MS.sharedBy):
                     on_it += _matches_in(work, stretches)
         found += on_it
     return found, total > page * HITS_AT_A_TIME

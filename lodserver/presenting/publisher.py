@@ -58,15 +58,18 @@ class Publisher:
         named = label(self.archive.label(collection))
         return {"id": self.at(kind.lower(), collection), "type": kind, "label": named}
 
-    def described(self, place: NamedNode) -> Json:
-        """Rights are those of the nearest level that states any."""
+    def rights(self, place: NamedNode) -> tuple[list[str], str]:
+        """Credits and a licence, each from the nearest level that states any."""
         archive = self.archive
         levels = [place, *reversed(archive.ancestors(place))]
         licence = next(filter(None, (archive.text(e, DCTERMS.license) for e in levels)), "")
         is_another_librarys = any(archive.link(each, MS.original) for each in levels)
-        licence = licence or ("" if is_another_librarys else self.settings.license)
-        known = _KNOWN_RIGHTS.fullmatch(licence)
         credits = next(filter(None, (archive.texts(each, DC.rights) for each in levels)), [])
+        return credits, licence or ("" if is_another_librarys else self.settings.license)
+
+    def described(self, place: NamedNode) -> Json:
+        archive, (credits, licence) = self.archive, self.rights(place)
+        known = _KNOWN_RIGHTS.fullmatch(licence)
         unknown = [self.pair(DCTERMS.license, [licence])] if licence and not known else []
         return sparse(
             {

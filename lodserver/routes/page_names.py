@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from pyoxigraph import NamedNode
 
-from ingest.iiif.importing import surface_for
+from ingest.iiif.importing import surfaces_for
 from lodserver.annotating.errors import UnfitError
 from lodserver.routes.context import archive, searcher, site
 from ontology.messages import say
@@ -17,8 +17,8 @@ def page_called(written: str) -> NamedNode:
     slug = name.partition("#")[0].partition("?")[0].rpartition("/id/")[2]
     for iri in (name, name.partition("#")[0], f"{folder.iris.base}id/{slug}"):
         with suppress(ValueError):
-            if surface := surface_for(folder.register(), iri):
-                return surface
+            if surfaces := surfaces_for(folder.register(), iri):
+                return surfaces[0]
     places = searcher().names().places(name) if "://" not in name else ()
     pages = [each for each in places if archive().is_a(each, MS.Surface)]
     if len(pages) != 1:

@@ -21,6 +21,8 @@ function moved(pane: Pane): void {
   const across = (now.x + now.width / 2 - before.x - before.width / 2) / before.width;
   const down = (now.y + now.height / 2 - before.y - before.height / 2) / before.width;
   const scale = now.width / before.width;
+  // A pane that only glides to where it was sent would keep the others from ever coming to rest.
+  if (Math.hypot(across, down, scale - 1) < 1e-6) return;
   isFollowing = true;
   for (const other of panes.filter((each) => each !== pane)) {
     const { x, y, width, height } = other.image.aim;

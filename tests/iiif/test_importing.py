@@ -159,3 +159,43 @@ def test_annotations_that_cannot_be_had_are_not_taken_for_deleted(fetch, library
     del library.documents["list"]
     assert "its server answered 404" in warned(fetch(path="old"))
     assert select(TEXTS) == [("1r", "In principio")]
+
+
+def test_work_follows_its_image_when_canvases_are_renumbered(fetch, library, select, folder):
+    def numbered(*names):
+        pages = (canvas(library.url, f"c{n}", image=e) | {"label": e} for n, e in enumerate(names))
+        return manifest(library.url, *pages)
+
+    fetch(numbered("1v", "2r"))
+    folder.gate.apply(change(OUR_NOTE))
+    fetch(numbered("cover", "1v", "2r"))
+    assert (select(PAGES), select(TEXTS)) == (["cover", "1v", "2r"], [("1v", "ours")])
+
+
+def test_a_copied_id_makes_another_volume_and_a_changed_one_does_not(fetch, library, select):
+    fetch(manifest(library.url, "a"))
+    for _ in range(2):
+        fetch(manifest(library.url, "b", label="Copy"), "copy")
+    fetch(manifest(library.url, "a", "c", name="renamed"))
+    assert select(PAGES) == ["a", "c", "b"]
+
+
+def test_files_with_one_id_are_each_taken_once(ingest, scans, select):
+    paths = [write(scans / e, json.dumps(manifest("https://a.example/", e, label=e))) for e in "ab"]
+    ingest()
+    ingest(*paths)
+    assert select(PAGES) == ["a", "b"]
+
+
+@pytest.mark.parametrize("identifier", [None, "canvas-0", "https://a.example/same"])
+def test_canvases_need_no_ids_of_their_own(fetch, library, select, identifier):
+    pages = [canvas(library.url, e, (e, "commenting")) for e in ("1r", "1v")]
+    for each in pages:
+        each["id"] = each["annotations"][0]["items"][0]["target"] = identifier or ""
+    assert not fetch(manifest(library.url, *pages)).held
+    assert select(TEXTS) == [("1r", "1r"), ("1v", "1v")]
+
+
+def test_the_librarys_shelfmark_names_the_pages(fetch, library, select):
+    fetch(manifest(library.url, "2r", metadata=[{"label": "Cote", "value": "Lat. 77"}]))
+    assert select("SELECT ?m { [] ms:shelfmark ?m } ORDER BY ?m") == ["Lat. 77", "Lat. 77, 2r"]

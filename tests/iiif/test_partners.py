@@ -4,6 +4,7 @@ import pytest
 
 from tests.annotating import form, make, make_line, post, put
 from tests.ingesting import JSON, queue, reaching, until
+from tests.libraries import canvas, manifest
 from tests.running import Visitor, editing, lodserver
 from tests.samples import alto, scan, write
 
@@ -51,6 +52,7 @@ def test_a_partners_work_shows_on_our_page_and_follows_it(sites):
     assert put(keeper, copy, "ours now").status_code == 403
     assert keeper.request("DELETE", copy).status_code == 403
     assert not post(keeper, {"label": "R", "items": [copy]}, "readings/").ok
+    assert keeper.get("iiif/search/2/book", q="borrowed").json()["items"] == []
     assert "borrowed" not in keeper.get("iiif/annotations/book_p1").text
     assert "borrowed" not in keeper.get("download", of=f"{keeper.url}id/book", format="text").text
 
@@ -73,3 +75,16 @@ def test_a_site_neither_imports_nor_follows_itself(sites, library):
     assert (refused.returncode, "this site's own" in refused.stderr) == (1, True)
     assert "this site&#39;s own" in form(keeper, "partners", address=keeper.url).text
     assert "answered 404" in form(keeper, "partners", address=library.url).text
+
+
+def test_on_a_third_librarys_canvas_only_the_partners_own_work_is_taken(sites, library):
+    keeper, borrower = sites
+    page = canvas(library.url, "1r", ("the library's", "supplementing"))
+    del page["annotations"][0]["items"][0]["id"]
+    for name in ("whole", "excerpt"):
+        library.documents[name] = manifest(library.url, page, name=name, label=name)
+        bring(keeper, library.url + name)
+    bring(borrower, f"{library.url}whole")
+    make(borrower, "on both", "whole_1r")
+    partner(keeper, "add", borrower.url)
+    assert keeper.column(SHARED_TEXTS) == ["a corrected line", "on both", "on both"]

@@ -178,6 +178,8 @@ def test_a_virtual_manuscript_has_leaves_of_several_libraries_and_lost_ones(shel
     )
     assert (labels([lost]), lost["items"]) == (["2r"], [])
     assert theirs["requiredStatement"]["value"] == {"none": ["Held by the library"]}
+    facing = editor.get(f"id/old_1v?facing=1&order={shelf.url}id/rejoined").text
+    assert "leadsTo" not in facing, "A lost leaf lies between it and the next page."
     assert len(shelf.get("iiif/search/2/rejoined", q="langue").json()["items"]) == 2
 
 

@@ -105,7 +105,9 @@ def test_the_desk_links_its_zoom_on_request_and_its_address_keeps_the_view(libra
     first, second = zoomed()
     assert first < 0.95 < second
     page.get_by_label("Link the zoom").check()
+    before = page.url
     first, second = zoomed()
+    expect(page).not_to_have_url(before)
     assert second == pytest.approx(first, abs=0.02)
     other = tabs()
     other.goto(page.url)
