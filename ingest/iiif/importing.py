@@ -31,6 +31,7 @@ from queries.archive import canvas_size
 _KINDS = ("Collection", "Manifest", "AnnotationPage", "AnnotationList")
 _MEMBERS = ("items", "members", "collections", "manifests")
 _DEEPEST_COLLECTION = 10
+_OF_ANOTHER_KIND = say("it is no IIIF manifest, collection or page of annotations")
 
 
 def surfaces_for(register: Register, canvas: str) -> list[NamedNode]:
@@ -82,7 +83,9 @@ class Importing:
         for source in sorted(documents, key=lambda each: order.get(kind_of(documents[each]), 9)):
             self._shelf.may_fetch = source.is_named
             try:
-                if is_known:  # a folder is offered at every start, and must not undo a refresh
+                if kind_of(documents[source]) not in _KINDS and not source.is_named:
+                    self.report.pass_over(source.path, _OF_ANOTHER_KIND)
+                elif is_known:  # a folder is offered at every start, and must not undo a refresh
                     self.report.unchanged += 1
                 elif id_of(documents[source]) not in self._shelf.used:
                     self._enter(source.path, documents[source], "")
@@ -117,7 +120,7 @@ class Importing:
     ) -> None:
         kind, identifier = kind_of(document), id_of(document)
         if kind not in _KINDS:
-            raise HeldError(say("it is no IIIF manifest, collection or page of annotations"))
+            raise HeldError(_OF_ANOTHER_KIND)
         if not identifier:
             raise HeldError(say("it has no id, by which to know it again"))
         if self.register.iris.path(NamedNode(identifier)) is not None:
