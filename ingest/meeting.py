@@ -6,6 +6,8 @@ from ontology.order import natural_key
 
 UNIT = "ead:"
 """Begins the ingest key of each unit of a finding aid."""
+RECORD = "record:"
+"""Begins the ingest keys of a manuscript that a file has catalogued."""
 MEETING = "shelfmark:"
 """Begins the ingest key by which scans find such a unit."""
 

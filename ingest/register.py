@@ -10,18 +10,22 @@ from pyoxigraph import Literal, NamedNode, Quad
 
 from ingest import statements
 from ingest.errors import HeldError, UnplacedError
-from ingest.meeting import MEETING, UNIT, keys_of_level, keys_of_page
+from ingest.meeting import MEETING, RECORD, UNIT, keys_of_level, keys_of_page
 from ingest.places import Place, sort_key_below
 from ontology.iris import Iris, fingerprint
+from ontology.lists import IMAGES
 from ontology.messages import say
 from ontology.order import LEVEL_SEPARATOR
-from ontology.terms import DCTERMS, MS, RDF, Term, lexical
+from ontology.terms import DCTERMS, MS, RDF, Term, lexical, reachable_from
 from ontology.zones import Size
-from store.change import Change, RefusedError
+from store.change import WITHHELD, Change, RefusedError
 from store.gate import Gate
 from store.view import View
 
 AUTHOR = "lodserver ingest"
+
+_JOINING = (DCTERMS.isPartOf, MS.depicts, MS.layerOf)
+_WITHHELD = say("its manuscript is withheld from the public. Lift that, and try again")
 
 
 class Origin(NamedTuple):
@@ -63,7 +67,7 @@ class Register:
         """An IRI that nothing has now or ever had. Names that look alike are told apart by key."""
         iri = self.iris.thing(slug)
         attempts = count()
-        while iri in taken or self.view.version(iri):
+        while iri in taken or self._gate.has_known(iri):
             iri = self.iris.thing(f"{slug}_{fingerprint(f'{key} {next(attempts)}', 6)}")
         return iri
 
@@ -137,7 +141,7 @@ class Register:
             if found := self.find(level.key):
                 return found, missing, []
             if level.kind != MS.Surface and (unit := self._unit(keys_of_level(level.shelfmark))):
-                if all(key.startswith((UNIT, MEETING)) for key in self.keys_of(unit)):
+                if all(key.startswith((UNIT, RECORD, MEETING)) for key in self.keys_of(unit)):
                     names: dict[NamedNode, Term] = {
                         RDF.type: level.kind,
                         MS.ingestKey: Literal(level.key),
@@ -168,7 +172,26 @@ class Register:
                 self._apply(Change(removed=said, author=AUTHOR, reason="Remove an empty level"))
             level = parent
 
+    def _check_is_not_withheld(self, change: Change) -> None:
+        """Ingest writes in public, so it keeps away from what is not."""
+        view, quads = self.view, (*change.added, *change.removed)
+        for each in {q.subject for q in quads} | {
+            q.object for q in quads if q.predicate in _JOINING
+        }:
+            if isinstance(each, NamedNode) and any(
+                q.graph_name == WITHHELD for q in view.quads(each, RDF.type, None)
+            ):
+                raise HeldError(_WITHHELD)
+        for page in (quad.object for quad in quads if quad.predicate == MS.depicts):
+            parents = (q.object for q in quads if q.predicate == DCTERMS.isPartOf)
+            waiting = [each for each in (page, *parents) if isinstance(each, NamedNode)]
+            for level in reachable_from(waiting, lambda e: filter(None, [self.parent_of(e)])):
+                if any(view.triples(level, MS.withholds, IMAGES)):
+                    raise HeldError(_WITHHELD)
+
     def _apply(self, change: Change) -> None:
+        if WITHHELD in self.view.audience.own_graphs and self.view.has_graph(WITHHELD):
+            self._check_is_not_withheld(change)
         try:
             self._gate.apply(change)
         except RefusedError as error:

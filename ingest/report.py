@@ -20,6 +20,7 @@ class Report:
     """Concepts in the tables that went in."""
     descriptions: int = 0
     """Levels and pages that a table or a finding aid described."""
+    records: int = 0
     canvases: int = 0
     annotations: int = 0
     """That came with a manifest."""

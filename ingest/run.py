@@ -1,9 +1,11 @@
 """One ingest, from files to changes. Stopped at any moment, it is finished by running it again."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from ingest.catalogue.importing import RecordImport
+from ingest.catalogue.keeping import Keeper
 from ingest.describing.tables import Tables
 from ingest.documents import Documents
 from ingest.entering import Entering
@@ -52,6 +54,7 @@ class Ingest:
     workers: Workers
     options: Options
     report: Report
+    keeper: Callable[[], Keeper]
 
     def __post_init__(self) -> None:
         self._review = Review(self.ledger)
@@ -116,6 +119,11 @@ class Ingest:
             self.register, self.ledger, tables, self.memory, self.workers, self.report
         )
         documents.enter(found.finding_aids, documents.finding_aid)  # so that no scan need move
+        if found.records:
+            records = RecordImport(
+                self.keeper(), self.vault, self.ledger, self.report, found.records
+            )
+            documents.enter(found.records, records.enter)
         self._volumes.bind()
         tasks = [(page, job) for page in self._pages(found) for job in self._jobs(page, found)]
         self._enter_pages(tasks, self.workers.map(prepare, (job for _, job in tasks)))

@@ -27,7 +27,7 @@ from tiles.scans import image_format
 
 UNKNOWN = say(
     "it is of no known format. Images, ALTO, PAGE, hOCR, ABBYY XML, METS, TEI with a "
-    "transcription or entries, plain text, IIIF, EAD, RDF, ZIP, "
+    "transcription, entries or msDesc, plain text, IIIF, EAD, RDF, ZIP, "
     "and CSV or xlsx with a column of shelfmarks are read"
 )
 
@@ -36,7 +36,7 @@ _SCAN_EXTENSIONS |= {".jp2", ".jpx", ".jpf", ".j2k"}
 _XML_EXTENSIONS = {".xml", ".alto", ".page", ".pagexml", ".ead", ".tei", ".mets", ".hocr"}
 _OTHER_IMAGES = {".gif", ".bmp", ".heic", ".avif", ".jxl", ".psd", ".djvu"}
 _RAW_IMAGES = {".dng", ".nef", ".cr2", ".arw", ".iiq"}  # which begin as a TIFF does
-_ROOT = "unread root"  # a new name has files looked at again, when more formats are read
+_ROOT = "other root"  # a new name has files looked at again, when more formats are read
 
 
 @dataclass
@@ -47,6 +47,7 @@ class Survey:
     texts: dict[Source, TextFacts] = field(default_factory=dict)
     volumes: list[Source] = field(default_factory=list)
     """METS, and TEI that has several pages or none."""
+    records: list[Source] = field(default_factory=list)
     manifests: list[Source] = field(default_factory=list)
     sidecars: list[Source] = field(default_factory=list)
     finding_aids: list[Source] = field(default_factory=list)
@@ -87,7 +88,9 @@ def survey(
         elif isinstance(facts, HeldError):
             report.hold(source.path, facts)
         else:
-            (found.finding_aids if facts == "ead" else found.others).append(source)
+            {"ead": found.finding_aids, "msdesc": found.records}.get(facts, found.others).append(
+                source
+            )
     for source in found.others:
         pass_over(source, report)
 
@@ -153,7 +156,9 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
         return found.manifests.append(source)
     if syntax := syntax_of(path.name, start[:1024], source.is_named and extension == ".json"):
         return found.statements.update({source: syntax})
-    is_markup = root_name(start) in (*ROOTS, "ead") or (root_name(start) and is_hocr(start))
+    is_markup = root_name(start) in (*ROOTS, "ead", "msdesc") or (
+        root_name(start) and is_hocr(start)
+    )
     if extension in _XML_EXTENSIONS or is_markup:
         return unread.append(source)
     if extension in _SCAN_EXTENSIONS:

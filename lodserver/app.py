@@ -17,6 +17,7 @@ from lodserver.routes import (
     concepts,
     containers,
     context,
+    copies,
     credentials,
     discovery,
     downloads,
@@ -32,6 +33,8 @@ from lodserver.routes import (
     layers,
     names,
     presentation,
+    record_editing,
+    records,
     resources,
     review,
     schema,
@@ -64,7 +67,10 @@ _EXPOSED = (
 
 def create_app(folder: DataFolder) -> WSGIApplication:
     app = flask_app(folder)
-    return mounted(iiif.ImagesFirst(app.extensions[context.SITE].images, app), folder.iris.base)
+    return mounted(
+        iiif.ImagesFirst(app.extensions[context.SITE].images, folder.withheld_images, app),
+        folder.iris.base,
+    )
 
 
 def flask_app(folder: DataFolder) -> Flask:
@@ -96,7 +102,7 @@ def flask_app(folder: DataFolder) -> Flask:
         presentation,
         harvesting,
     )
-    study = (layers, headwords, downloads, arrangements, comparing)
+    study = (layers, headwords, downloads, arrangements, comparing, records, record_editing, copies)
     for module in (
         *people,
         *pages,

@@ -5,11 +5,13 @@ import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from pyoxigraph import RdfFormat
 
+from ingest.catalogue.keeping import Keeper
 from ingest.errors import StoppedError
 from ingest.fetching import FetchLimits
 from ingest.formats.rdf import Document, Statements
@@ -41,9 +43,12 @@ from ontology.terms import DCTERMS
 from queries.archive import Archive
 from queries.search.documents import ArchiveExtractor
 from queries.search.searcher import Searcher
+from shapes.forms import Forms
 from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles
 from store.change import (
     PUBLIC,
+    WITH_WITHHELD,
+    WITHHELD,
     Audience,
     Change,
     InvalidError,
@@ -62,6 +67,7 @@ from store.snapshots import Snapshots
 from store.sparql.pool import QueryPool
 from store.sparql.workers import Limits, Workers
 from store.view import View
+from store.withheld_images import WithheldImages
 from store.writes import Writer
 from tiles.vault import Vault
 
@@ -107,7 +113,8 @@ class DataFolder:
             own = held_graph_of(user.name)
             held = [own] if self.settings.moderation or own in held else []
         groups = map(graph_of_group, self.groups.of(user))
-        return Audience((graph_of_user(user.name), *groups, *held))
+        is_trusted = user.ranks_as("editor") and self.view(WITH_WITHHELD).has_graph(WITHHELD)
+        return Audience((graph_of_user(user.name), *groups, *held, *[WITHHELD] * is_trusted))
 
     def remove_user(self, name: str) -> int:
         """Their private work goes too: nobody could read it, and it would bar changes for ever."""
@@ -130,8 +137,15 @@ class DataFolder:
             self.archive(audience, language), snapshot, self.iris, self.settings.search_timeout
         )
 
-    def register(self) -> Register:
-        return Register(self.gate, self.view(), self.iris)
+    def register(self, audience: Audience = PUBLIC) -> Register:
+        return Register(self.gate, self.view(audience), self.iris)
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms(self.schema)
+
+    def keeper(self) -> Keeper:
+        return Keeper(self.register(WITH_WITHHELD), self.gate, self.forms)
 
     def writer(self, author: str, audience: Audience) -> Writer:
         most, view = self.settings.max_change_statements, self.view(audience)
@@ -210,8 +224,11 @@ class DataFolder:
             rdf = StatementFiles(
                 self.gate, self.view(), self.snapshots, self.iris, memory, report, self.read_rdf
             )
-            parts = self.register(), self.vault, self.path / UNPACKED, memory, self.ledger, rdf
-            yield Ingest(*parts, workers, options, report)
+            # It has to know what is withheld, or it would bring that in again.
+            has_secrets = self.view(WITH_WITHHELD).has_graph(WITHHELD)
+            register = self.register(WITH_WITHHELD if has_secrets else PUBLIC)
+            parts = register, self.vault, self.path / UNPACKED, memory, self.ledger, rdf
+            yield Ingest(*parts, workers, options, report, self.keeper)
 
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
@@ -234,6 +251,8 @@ class DataFolder:
             closing(Feed(self.path / "feed.sqlite", self.journal, self.view()))
         )
         self.gate.followers += self.feed.follow, Measuring(self.register()).follow
+        self.withheld_images = WithheldImages(self.view(WITH_WITHHELD))
+        self.gate.followers.append(self.withheld_images.follow)
         self.following = Following(Partners(self.register(), self.ledger), self.fetch_limits)
         if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
             self._adopt_schema()

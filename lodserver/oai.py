@@ -112,9 +112,8 @@ class Repository:
         named = {} if after else {COLLECTIONS: "Collections and volumes", PAGES: "Pages"}
         levels, total = self.feed.items(Selection(kind=COLLECTIONS), after, PER_RESPONSE)
         for level in levels:
-            if spec := self._spec(level):
-                name = self.publisher.archive.label(NamedNode(level.iri))
-                named[spec] = spec if level.is_deleted else name
+            if not level.is_deleted and (spec := self._spec(level)):
+                named[spec] = self.publisher.archive.label(NamedNode(level.iri))
         for spec, name in (named or {PAGES: "Pages"}).items():
             listed = add(answer, "set")
             add(listed, "setSpec", spec)

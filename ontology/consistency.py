@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import owlrl
 from pyoxigraph import Literal, NamedNode, Triple
 
+from ontology.lists import LISTS
 from ontology.rdflib_terms import rdflib_graph
 from ontology.terms import OWL, PREFIXES, RDF, RDFS
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS, Vocabulary, is_ours
@@ -25,7 +26,8 @@ def impossible_terms(vocabulary: Vocabulary) -> Iterator[tuple[NamedNode, str]]:
     uses += [
         Triple(NamedNode(specimens[p]), p, NamedNode(f"{specimens[p]}value")) for p in properties
     ]
-    reasoner = owlrl.OWLRL_Semantics(rdflib_graph([*vocabulary.triples, *uses]), False, False)
+    axioms = (t for t in vocabulary.triples if not _is_only_for_readers(t))
+    reasoner = owlrl.OWLRL_Semantics(rdflib_graph([*axioms, *uses]), False, False)
     reasoner.closure()
     reasons: dict[NamedNode, str] = {}
     for message in sorted(reasoner.error_messages):
@@ -51,6 +53,14 @@ def unlabelled_terms(vocabulary: Vocabulary) -> Iterator[tuple[NamedNode, str]]:
                 given = {t.language for t in said.get(predicate, ()) if isinstance(t, Literal)}
                 for language in sorted({"en", "fr"} - given):
                     yield term, f"has no {name} in the language {language}"
+
+
+def _is_only_for_readers(triple: Triple) -> bool:
+    """It cannot make a contradiction, and owlrl is slow."""
+    is_of_our_lists = isinstance(triple.subject, NamedNode) and triple.subject.value.startswith(
+        LISTS
+    )
+    return is_of_our_lists or triple.predicate in (RDFS.label, RDFS.comment)
 
 
 def _used_as(

@@ -23,7 +23,7 @@ from ontology.terms import (
     shorten,
 )
 
-ONTOLOGY_FILE = Path(__file__).with_name("ontology.ttl")
+ONTOLOGY_FILES = [Path(__file__).with_name(f"{e}.ttl") for e in ("ontology", "catalogue", "lists")]
 CLASS_KINDS = (OWL.Class, RDFS.Class)
 PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty, RDF.Property)
 
@@ -164,4 +164,4 @@ def is_ours(term: NamedNode) -> bool:
 
 @cache
 def core_vocabulary() -> Vocabulary:
-    return Vocabulary(read_turtle(ONTOLOGY_FILE.read_bytes()))
+    return Vocabulary([each for path in ONTOLOGY_FILES for each in read_turtle(path.read_bytes())])

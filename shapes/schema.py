@@ -10,11 +10,14 @@ from typing import Self
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple, parse
 
 from ontology.terms import OWL, PREFIXES, RDF, SH, Term, by_subject, lexical, reachable
-from ontology.vocabulary import CLASS_KINDS, ONTOLOGY_FILE, Vocabulary, as_text, read_turtle
+from ontology.vocabulary import CLASS_KINDS, ONTOLOGY_FILES, Vocabulary, as_text, read_turtle
 from shapes.violations import show
 
 SITE_FOLDERS = ("ontology", "shapes")
-_CORE_FILES = (ONTOLOGY_FILE, Path(__file__).with_name("shapes.ttl"))
+_CORE_FILES = (
+    *ONTOLOGY_FILES,
+    *(Path(__file__).with_name(f"{name}.ttl") for name in ("shapes", "catalogue")),
+)
 
 
 class SchemaError(Exception):

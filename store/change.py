@@ -17,6 +17,8 @@ MOST_PUBLISHED_GRAPHS = 1000
 _PRIVATE = "urn:lodserver:"
 _USER, _GROUP, _HELD = (f"{_PRIVATE}{kind}:" for kind in ("user", "group", "held"))
 _VIOLATIONS_SHOWN = 10
+WITHHELD = NamedNode(f"{_PRIVATE}withheld")
+"""What the catalogue keeps from the public. Editors read it."""
 
 
 def graph_of_user(name: str) -> NamedNode:
@@ -70,6 +72,7 @@ class Audience:
 
 
 PUBLIC = Audience()
+WITH_WITHHELD = Audience((WITHHELD,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +98,12 @@ class Change:
 
 def as_iri(resource: NamedNode | str) -> NamedNode:
     return NamedNode(resource) if isinstance(resource, str) else resource
+
+
+def validated_with(graph: GraphName) -> set[GraphName]:
+    """Private work on a page must not keep that page from being withheld."""
+    is_private = isinstance(graph, NamedNode) and not is_published(graph)
+    return {PUBLIC_GRAPH, graph, *([WITHHELD] if is_private else [])}
 
 
 class RefusedError(Exception):

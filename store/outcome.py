@@ -7,7 +7,7 @@ from itertools import chain
 from pyoxigraph import NamedNode, Store, Triple
 
 from ontology.terms import Properties, Term
-from store.change import PUBLIC_GRAPH, GraphName
+from store.change import GraphName, validated_with
 from store.entries import Delta
 from store.graph import Graph
 
@@ -24,7 +24,7 @@ class Outcome:
         self, current: Graph | Store, graph: GraphName | None, delta: Delta = NO_CHANGE
     ) -> None:
         self._current = current
-        self._graphs = {PUBLIC_GRAPH, graph} if graph else {None}
+        self._graphs: set[GraphName | None] = {*validated_with(graph)} if graph else {None}
         self._removed = set(delta.removed)
         self.removed = [quad.triple for quad in self._removed]
         self.added = [quad.triple for quad in delta.added]

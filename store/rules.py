@@ -12,7 +12,7 @@ from ontology.iris import Iris
 from shapes.as_stored import as_stored
 from shapes.schema import Schema
 from shapes.violations import Violation
-from store.change import PUBLIC_GRAPH, GraphName
+from store.change import PUBLIC_GRAPH, GraphName, validated_with
 from store.entries import Delta
 from store.graph import Graph, graphs_in
 from store.integrity import dangling, misspelt, unservable
@@ -55,7 +55,7 @@ class Rules:
         """Each graph that would be invalid after a change, with the reasons."""
         removed, added = _by_graph(delta.removed), _by_graph(delta.added)
         for graph in self.graphs_relying_on(current, delta):
-            names = {PUBLIC_GRAPH, graph}
+            names = validated_with(graph)
             part = Delta(
                 *([q for n in names for q in side.get(n, ())] for side in (removed, added))
             )

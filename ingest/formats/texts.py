@@ -41,8 +41,10 @@ def read_text(path: Path) -> tuple[str, list[PageText] | Volume | None]:
         is_telling = (
             volume.leaves or volume.entries or (name == "mets" and any(volume.facts.values()))
         )
-        return (volume.format, volume) if is_telling else (name, None)
-    return name, None
+        if is_telling:
+            return volume.format, volume
+    has_a_record = any(local_name(each).lower() == "msdesc" for each in root.iter("*"))
+    return "msdesc" if has_a_record and name != "mets" else name, None
 
 
 def _start(path: Path) -> bytes:

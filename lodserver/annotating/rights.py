@@ -12,6 +12,7 @@ from ontology.terms import DCTERMS, MS
 from queries.works import Work
 from store.change import (
     PUBLIC_GRAPH,
+    WITHHELD,
     ForbiddenError,
     GraphName,
     graph_of_group,
@@ -27,8 +28,8 @@ PUBLIC, PRIVATE = "public", "private"
 
 
 def visibility_of(graph: GraphName) -> str:
-    """Held work is public work that is waiting."""
-    if graph == PUBLIC_GRAPH or is_held(graph) or is_published(graph):
+    """Held work is public work that is waiting, and so is work on a page that is withheld."""
+    if graph in (PUBLIC_GRAPH, WITHHELD) or is_held(graph) or is_published(graph):
         return PUBLIC
     return group_of(graph) or PRIVATE
 

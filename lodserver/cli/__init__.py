@@ -137,9 +137,12 @@ def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: bool) -> No
 @click.option(
     "--format",
     "format_name",
-    type=click.Choice(["alto", "page", "tei", "text", "csv", "mets", "jp2"], case_sensitive=False),
+    type=click.Choice(
+        ["alto", "page", "tei", "text", "csv", "mets", "msdesc", "jp2"], case_sensitive=False
+    ),
     required=True,
-    help="mets is a package of images, ALTO and TEI. jp2 is the images, as lossless JPEG 2000.",
+    help="mets is a package of images, ALTO and TEI. jp2 is the images, as lossless JPEG 2000. "
+    "msdesc is catalogue records, as TEI.",
 )
 @click.option(
     "--layer",

@@ -18,6 +18,7 @@ from lodserver.console import Console, counted, print_line
 from lodserver.exporting import WRITERS
 from lodserver.exporting.extract import Extract, File, Image
 from lodserver.exporting.images import as_delivered, as_served
+from lodserver.exporting.msdesc import RecordWriter, manuscripts_in
 from lodserver.folder import DataFolder
 from ontology.folding import fold
 from ontology.iris import slugify
@@ -59,15 +60,30 @@ def export(
     if format_name == "jp2":
         return _export_images(folder, console, places[0], output)
     try:
-        extract = _extract(folder, places[0], layer, reading)
-        if extract.reading and not WRITERS[format_name].follows_readings:
-            raise HeldError("A reading can be written as tei, text or csv")
-        written = sum(_keep(file, Path(output)) for file in WRITERS[format_name].files(extract))
+        files = _files(folder, places[0], format_name, layer, reading)
+        written = sum(_keep(file, Path(output)) for file in files)
     except (HeldError, OSError) as error:
         console.say(f"Error: {getattr(error, 'strerror', None) or error}.")
         return 1
     print_line(console, f"Wrote {counted(written, 'file')} to {output}")
     return 0
+
+
+def _files(
+    folder: DataFolder, top: NamedNode | None, format_name: str, layer: str, reading: str
+) -> Iterator[File]:
+    """TEI of a manuscript that has no pages is its record."""
+    archive = folder.archive()
+    records = map(RecordWriter(archive, folder.forms).file, manuscripts_in(archive, top))
+    if format_name == "msdesc":
+        return records
+    extract = _extract(folder, top, layer, reading)
+    if extract.reading and not WRITERS[format_name].follows_readings:
+        raise HeldError("A reading can be written as tei, text or csv")
+    has_only_records = not extract.reading and not any(archive.surfaces_in(top))
+    if format_name == "tei" and has_only_records and any(manuscripts_in(archive, top)):
+        return records
+    return WRITERS[format_name].files(extract)
 
 
 def _extract(folder: DataFolder, top: NamedNode | None, layer: str, reading: str) -> Extract:

@@ -89,6 +89,7 @@ def _summary(report: Report) -> str:
         "statement": report.statements,
         "concept": report.concepts,
         "description": report.descriptions,
+        "catalogue record": report.records,
         "remote page": report.canvases,
         "annotation": report.annotations,
         "headword": report.entries,
@@ -116,6 +117,7 @@ def _try_out(folder: DataFolder, console: Console, paths: list[Path], options: O
         found, pages = trial.planned(find_sources(paths, trial.memory, report))
     rows = [row for page in pages for row in _rows(page)]
     for kind, sources in (
+        ("catalogue record", found.records),
         ("IIIF", found.manifests),
         ("volume", found.volumes),
         ("finding aid", found.finding_aids),

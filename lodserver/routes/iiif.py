@@ -1,7 +1,7 @@
 """Pixels: the IIIF Image API 3.0 and 2.1, Deep Zoom and Zoomify."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Blueprint, Response, redirect, request
@@ -10,7 +10,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from lodserver.formats import JSON, JSON_LD, Format
 from lodserver.negotiation import negotiate
-from lodserver.routes.context import public_address, site
+from lodserver.routes.context import public_address, site, user
 from lodserver.routes.linked import OFFERS
 from lodserver.routes.resources import dereference
 from tiles import dialects
@@ -36,7 +36,10 @@ _PROFILES = {
 class ImagesFirst:
     """Answers for pixels before Flask is entered, which would take longer than the tile does."""
 
-    def __init__(self, images: ImageService, app: WSGIApplication) -> None:
+    def __init__(
+        self, images: ImageService, withheld: Container[str], app: WSGIApplication
+    ) -> None:
+        self._withheld = withheld
         self._images = images
         self._app = app
 
@@ -44,6 +47,8 @@ class ImagesFirst:
         path, method = environ["PATH_INFO"], environ["REQUEST_METHOD"]
         if path.startswith(_PREFIXES) and path.count("/") == 7 and method in ("GET", "HEAD"):
             _, _, version, image, parameters = path.split("/", 4)
+            if image in self._withheld:
+                return self._app(environ, start)  # which knows who is asking
             try:
                 body, media_type = _pixels(self._images, version, image, parameters)
             except (BadRequestError, UnknownImageError):
@@ -58,6 +63,20 @@ class ImagesFirst:
             )
             return [body] if method == "GET" else []
         return self._app(environ, start)
+
+
+@blueprint.before_request
+def _keep_withheld_images_for_editors() -> None:
+    image, sender = (request.view_args or {}).get("image", ""), user()
+    if image in site().folder.withheld_images and not (sender and sender.ranks_as("editor")):
+        raise UnknownImageError("There is no image with this identifier.")
+
+
+@blueprint.after_request
+def _and_out_of_caches(response: Response) -> Response:
+    if (request.view_args or {}).get("image", "") in site().folder.withheld_images:
+        response.headers["Cache-Control"] = "private, no-store"
+    return response
 
 
 def _pixels(images: ImageService, version: str, image: str, parameters: str) -> tuple[bytes, str]:

@@ -53,7 +53,7 @@ def add() -> tuple[Response, int]:
 
 def _kind() -> str:
     if (kind := request.values.get("kind", "concept")) not in ("concept", *authorities.CLASSES):
-        raise BadRequest("The kind is concept, person or place.")
+        raise BadRequest("The kind is concept, person, place or work.")
     return kind
 
 

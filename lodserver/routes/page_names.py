@@ -6,7 +6,7 @@ from pyoxigraph import NamedNode
 
 from ingest.iiif.importing import surfaces_for
 from lodserver.annotating.errors import UnfitError
-from lodserver.routes.context import archive, searcher, site
+from lodserver.routes.context import archive, audience, searcher, site
 from ontology.messages import say
 from ontology.terms import MS
 
@@ -17,7 +17,7 @@ def page_called(written: str) -> NamedNode:
     slug = name.partition("#")[0].partition("?")[0].rpartition("/id/")[2]
     for iri in (name, name.partition("#")[0], f"{folder.iris.base}id/{slug}"):
         with suppress(ValueError):
-            if surfaces := surfaces_for(folder.register(), iri):
+            if surfaces := surfaces_for(folder.register(audience()), iri):
                 return surfaces[0]
     places = searcher().names().places(name) if "://" not in name else ()
     pages = [each for each in places if archive().is_a(each, MS.Surface)]

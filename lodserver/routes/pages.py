@@ -10,11 +10,13 @@ from lodserver.paging import Paging
 from lodserver.routes.concepts import concept_page, has_concept_page
 from lodserver.routes.context import archive, searcher
 from lodserver.routes.headwords import entry_page
+from lodserver.routes.records import authority_page, record_context
 from lodserver.routes.staging import sources_of
 from lodserver.routes.trail import followed_trail
 from lodserver.routes.viewer import MEMBERS_PER_PAGE, viewer
 from ontology.messages import say
 from ontology.terms import MS, OA, by_subject
+from queries.authorities import class_of
 from queries.description import describe
 from queries.divisions import contents_of
 from queries.sequences import leaves_of
@@ -34,11 +36,14 @@ def page_of(thing: NamedNode, page: int) -> str:
         context["has_entries"] = archive().view.count(MS.Entry) and any(
             searcher().entries_in(thing)
         )
+        context |= record_context(thing) if archive().is_a(thing, MS.Manuscript) else {}
         return render_template("collection.html", thing=thing, progress=progress, **context)
     if archive().is_a(thing, MS.Transcription):
         return render_template("reading.html", thing=thing, reading=archive().work(thing))
     if archive().is_a(thing, MS.Entry):
         return entry_page(thing)
+    if class_of(archive().view, thing):
+        return authority_page(thing)
     if has_concept_page(thing):
         return concept_page(thing, page)
     return _description(thing, page)

@@ -11,9 +11,11 @@ from lodserver.formats import HTML, write_graph
 from lodserver.routes.context import also_read, archive, page_number, public_address, site
 from lodserver.routes.linked import OFFERS, chosen_format, linked_response
 from lodserver.routes.pages import page_of
+from lodserver.routes.template_tools import href
 from lodserver.routes.works import as_json, is_wanted_as_json, with_protocol_headers
 from ontology.messages import say
-from ontology.terms import RDFS
+from ontology.terms import DCTERMS, RDFS
+from queries.authorities import class_of
 from queries.description import describe
 
 blueprint = Blueprint("resources", __name__)
@@ -53,6 +55,14 @@ def dereference(path: str, suffix: str | None) -> Response:
             say(
                 "There is nothing at %(iri)s. Check the address, or search for it.", iri=thing.value
             )
+        )
+    if (
+        (heir := archive().link(thing, DCTERMS.isReplacedBy))
+        and not archive().kind(thing)
+        and class_of(view, heir)
+    ):
+        return Response(
+            status=301, headers={"Location": href(heir) + (f".{suffix}" if suffix else "")}
         )
     if not (work := archive().work(thing)):
         return _described(thing, path, suffix)

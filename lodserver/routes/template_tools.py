@@ -13,7 +13,7 @@ from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
 from lodserver.transcript import COLOURS
-from ontology.terms import DC, DCTERMS, MS, PREFIXES, PROV, SKOS, shorten
+from ontology.terms import DC, DCTERMS, MS, PREFIXES, PROV, RDFS, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline, Size
 from queries.photos import Photo
@@ -34,6 +34,8 @@ def _names() -> dict[str, Any]:
         "diagram_sizes": diagram,
         "colours": COLOURS,
         "iris": site().folder.iris,
+        "forms": site().folder.forms,
+        "RDFS": RDFS,
         "DC": DC,
         "DCTERMS": DCTERMS,
         "MS": MS,

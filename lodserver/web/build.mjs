@@ -15,6 +15,7 @@ await build({
     "photo.ts",
     "compare.ts",
     "arrange.ts",
+    "authorities.ts",
     "ingest.ts",
     "sparql.ts",
     "site.css",

@@ -12,6 +12,7 @@ from queries.search.citations import cited_in_passing, whole_shelfmark
 from queries.search.errors import SearchError
 from queries.search.fields import Names
 from queries.search.parsing import Meaning, Syntax, parse
+from queries.search.record_fields import NAMING
 from queries.search.sparql import sparql_for
 from queries.search.tree import (
     All,
@@ -19,6 +20,7 @@ from queries.search.tree import (
     Either,
     Kind,
     Leaf,
+    Linked,
     Near,
     Node,
     Not,
@@ -80,6 +82,7 @@ def compile_search(asked: Asked, names: Names) -> Search:
     meaning = Meaning(text, names, asked.any_word, asked.whole_words)
     typed, filters = meaning.of(syntax), [_filter(each, names) for each in asked.filters]
     typed, cited = typed and _standing_alone(typed), _as_shelfmark(syntax, meaning)
+    typed = joined(Either, [typed, _as_a_name(syntax, text, names)])
     kinds = _kinds_asked(joined(All, [typed, *filters]))
     if Kind.SHELFMARK not in kinds:
         cited = None
@@ -101,6 +104,13 @@ def _filter(text: str, names: Names) -> Node | None:
         raise SearchError(
             say("The filter “%(text)s” cannot be used. %(cause)s", text=text, cause=error.cause)
         ) from None
+
+
+def _as_a_name(syntax: Syntax, text: str, names: Names) -> Node | None:
+    """Plain words also find the records that name a person, a place or a work by them."""
+    is_plain = {str(part.data) for part in syntax.iter_subtrees()} <= _PLAIN_WORDS
+    named = names.authorities(text) if is_plain else None
+    return Either(tuple(Linked(role, named) for role in NAMING)) if named else None
 
 
 def has_words(node: Node | None) -> bool:

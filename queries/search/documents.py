@@ -5,31 +5,35 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Quad
 
+from ontology.names import keys_of
 from ontology.readings import WRITTEN_WORDS, as_cited, clean
-from ontology.records import DESCRIBING
+from ontology.records import AUTHORITIES, CATALOGUING, DATING, DESCRIBING, NAME_FORMS
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, Properties, Term, lexical
 from queries.search.fields import Link, Period, Wording, predicates_of
+from queries.search.record_fields import LINKS, PRESENT
 from queries.search.tree import Kind
 from store.index.documents import TEXT, Document, Lookup
 
 SHELFMARK, KIND, CONCEPT, LABEL = "shelfmark", "kind", "concept", "label"
-COLLECTION = "collection"
+COLLECTION, NAME, HAVING, SPANS = "collection", "name", "having", "spans"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 ENTRY_PREDICATES = [MS.headword, DCTERMS.description]
 DAY = re.compile("^[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
-_VERSION = 5  # raise it with any change to this file's output, or to the readings
-_CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept, MS.Entry)
+_VERSION = 6  # raise it with any change to this file's output, or to the readings
+_CLASSES = (MS.Surface, MS.Collection, MS.Note, MS.ConceptTag, SKOS.Concept, MS.Entry, *AUTHORITIES)
 
 
+@cache
 def record_predicates() -> list[NamedNode]:
     """With its label, the text of a catalogue record."""
-    return [*dict.fromkeys([*predicates_of(Wording), *DESCRIBING])]
+    return [*dict.fromkeys([*predicates_of(Wording), *DESCRIBING, *CATALOGUING])]
 
 
 class Passage(NamedTuple):
@@ -79,7 +83,9 @@ class Resource:
         return [
             text
             for predicate in predicates
-            for text in sorted(v.value for v in self._said[predicate] if isinstance(v, Literal))
+            for text in sorted(
+                v.value for v in self._said.get(predicate, ()) if isinstance(v, Literal)
+            )
         ]
 
     def links(self, predicate: NamedNode) -> list[NamedNode]:
@@ -97,6 +103,18 @@ class Resource:
             lines = [each for each in on_it if each.is_a(MS.TranscriptionElement)]
             self._lines = sorted(lines, key=Resource._reading_order)
         return self._lines
+
+    @cached_property
+    def parts(self) -> list["Resource"]:
+        """Of its record."""
+        links = self._lookup(None, MS.inRecord, self.iri) if self.is_a(MS.Collection) else ()
+        return [
+            Resource(iri, self._lookup)
+            for iri in sorted(_subjects(links), key=lambda iri: (len(iri.value), iri.value))
+        ]
+
+    def has(self, predicate: NamedNode) -> bool:
+        return bool(self._said.get(predicate))
 
     def texts(self) -> Texts:
         if self.lines:
@@ -126,7 +144,10 @@ class Resource:
         shelfmark = "".join(self.literals(MS.shelfmark)[:1])
         labels = self.literals(RDFS.label) if self.is_a(MS.Collection) else []
         labels = [label for label in labels if not shelfmark.endswith(label)]
-        return [*dict.fromkeys(labels + self.literals(*record_predicates()))]
+        wanted = record_predicates()
+        inner = [text for part in self.parts for text in part.literals(RDFS.label, *wanted)]
+        titles = [text for each in (self, *self.parts) for text in each.literals(DCTERMS.title)]
+        return [*dict.fromkeys(labels + titles + self.literals(*wanted) + inner)]
 
     def _passages(self, texts: list[str]) -> list[Passage]:
         return [Passage(self.iri, text) for text in texts]
@@ -145,6 +166,7 @@ class ArchiveExtractor:
         self._telling |= {MS.text, MS.position, MS.inLayer, MS.onSurface, MS.sortKey, MS.shelfmark}
         self._telling |= {SKOS.notation, *LABELS, *record_predicates()}
         self._telling |= {*self._links, *self._periods, MS.normalisedText, MS.foundIn}
+        self._telling |= {*LINKS, *PRESENT.values(), *NAME_FORMS, MS.notBefore, MS.notAfter}
 
     def everything(self, lookup: Lookup) -> Iterator[NamedNode]:
         for kind in _CLASSES:
@@ -156,6 +178,8 @@ class ArchiveExtractor:
             subject, predicate, value = quad.triple
             if predicate == DCTERMS.isReplacedBy and isinstance(subject, NamedNode):
                 yield from _named(each.object for each in lookup(subject, MS.layerOf, None))
+            if predicate == MS.inRecord:
+                yield from _named([value])
             if predicate not in self._telling or not isinstance(subject, NamedNode):
                 continue
             if predicate == MS.onSurface or (predicate == RDF.type and value in _CLASSES):
@@ -167,10 +191,7 @@ class ArchiveExtractor:
                     subjects.update(_subjects(lookup(None, link, subject)))
             subjects.add(subject)
         for subject in _named(subjects):
-            classes = {quad.object for quad in lookup(subject, RDF.type, None)}
-            if MS.TranscriptionElement in classes or not classes.isdisjoint(_CLASSES):
-                yield from _named(quad.object for quad in lookup(subject, MS.onSurface, None))
-            yield from [subject] if not classes.isdisjoint(_CLASSES) else []
+            yield from _showing(subject, lookup)
 
     def document(self, resource: NamedNode, lookup: Lookup) -> Document | None:
         thing = Resource(resource, lookup)
@@ -179,6 +200,10 @@ class ArchiveExtractor:
         fields = {TEXT: "".join(map(WRITTEN_WORDS.of_clean, texts))}
         if thing.is_a(SKOS.Concept):
             fields[LABEL] = _words(thing.literals(*LABELS, SKOS.notation))
+        elif any(map(thing.is_a, AUTHORITIES)):
+            fields[NAME] = _words(
+                key for name in thing.literals(*NAME_FORMS) for key in sorted(keys_of(name))
+            )
         elif not kind and not thing.is_place:
             return None
         parent, order = [], ""
@@ -201,7 +226,11 @@ class ArchiveExtractor:
         if kind == Kind.CONCEPT:
             facts[CONCEPT] = _set(concept.value for concept in thing.links(OA.hasBody))
         for predicate in self._wordings if thing.is_place or kind == Kind.ENTRY else ():
-            facts[predicate.value] = _words(thing.literals(predicate))
+            facts[predicate.value] = _words(
+                t for s in (thing, *thing.parts) for t in s.literals(predicate)
+            )
+        if thing.is_place:
+            facts |= _of_the_record(thing)
         sources = [thing, *thing.lines]
         for predicate in self._links:
             facts[predicate.value] = _set(lexical(v) for s in sources for v in s.links(predicate))
@@ -211,6 +240,30 @@ class ArchiveExtractor:
             facts[predicate.value] = _set(days_found)
             facts[years_of(predicate)] = _set(day[:4] for day in days_found)
         return facts
+
+
+def _showing(subject: NamedNode, lookup: Lookup) -> Iterator[NamedNode]:
+    """The resources in whose documents it has a share."""
+    classes = {quad.object for quad in lookup(subject, RDF.type, None)}
+    if MS.RecordPart in classes or MS.Division in classes:
+        yield from _named(quad.object for quad in lookup(subject, MS.inRecord, None))
+    if MS.TranscriptionElement in classes or not classes.isdisjoint(_CLASSES):
+        yield from _named(quad.object for quad in lookup(subject, MS.onSurface, None))
+    yield from [subject] if not classes.isdisjoint(_CLASSES) else []
+
+
+def _of_the_record(thing: Resource) -> dict[str, str]:
+    sources = [thing, *thing.parts]
+    dated = [thing, *(each for each in thing.parts if any(map(each.is_a, DATING)))]
+    bounds = (
+        [min(e.literals(p), default="")[:10] for p in (MS.notBefore, MS.notAfter)] for e in dated
+    )
+    used = [each for each in LINKS if any(source.has(each) for source in sources)]
+    return {
+        **{p.value: _set(v.value for s in sources for v in s.links(p)) for p in used},
+        HAVING: _set(p.value for p in PRESENT.values() for s in sources if s.has(p)),
+        SPANS: _set("/".join(each) for each in bounds if any(each)),
+    }
 
 
 def years_of(predicate: NamedNode) -> str:

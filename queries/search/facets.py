@@ -11,17 +11,29 @@ import numpy as np
 from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
-from ontology.terms import DCTERMS
+from ontology.terms import DCTERMS, MS
 from queries.archive import Archive
 from queries.concepts import Concepts
 from queries.search.compiler import Search, has_words
-from queries.search.documents import COLLECTION, CONCEPT, KIND, years_of
+from queries.search.documents import COLLECTION, CONCEPT, KIND, SPANS, years_of
 from queries.search.fields import WHERE_TO_LOOK
 from queries.search.matching import Matcher
-from queries.search.tree import IsCollection, Kind, Tagged, of_kind
+from queries.search.record_fields import FEATURES, overlapping
+from queries.search.tree import IsCollection, Kind, Node, Tagged, of_kind
 from store.index.postings import Numbers
 
 MOST_CHOICES = 8
+_OF_RECORDS = {
+    "composer": ("author", MS.author),
+    "copyist": ("copyist", MS.copyist),
+    "owner": ("owner", MS.owner),
+    "country": ("place", MS.country),
+    "place": ("place", MS.city),
+    "subject": ("subject", MS.subject),
+    "script": ("script", MS.script),
+    "language": ("language", MS.language),
+    "support": ("support", MS.support),
+}
 
 
 class Choice(NamedTuple):
@@ -45,6 +57,12 @@ class Facets:
             "concept": self._named("concept", self._concepts(hits), self.archive.name),
             "author": self._named("by", tally(DCTERMS.creator.value, hits), self.archive.name),
             "year": sorted(Choice(y, n, f"created:{y}") for y, n in _commonest(years)),
+            "date": self._centuries(hits),
+            **{
+                name: self._named(field, tally(predicate.value, hits), self.archive.name)
+                for name, (field, predicate) in _OF_RECORDS.items()
+            },
+            "has": self._features(hits),
         }
         return {name: choices for name, choices in facets.items() if choices}
 
@@ -55,6 +73,31 @@ class Facets:
             if self.archive.view.describes(NamedNode(iri)):
                 value = self.archive.name(NamedNode(iri))
         return f"{field}: {value}" if value else chosen
+
+    def _centuries(self, hits: Numbers) -> list[Choice]:
+        """A date that spans two centuries counts in both."""
+        spans = self.matcher.snapshot.tally(SPANS, hits)
+        known = [int(day[:2]) for span in spans for day in span.split("/") if day[:4].isdigit()]
+        ranges = [
+            f"{max(100 * n, 1)}..{100 * n + 99}"
+            for n in range(min(known, default=0), max(known, default=-1) + 1)
+        ]
+        return [
+            Choice(e.replace("..", "–"), self._count(overlapping(e), hits), f"date:{e}")
+            for e in ranges
+        ]
+
+    def _features(self, hits: Numbers) -> list[Choice]:
+        names = (
+            ("colophon", "seal", "miniature", "contents")
+            if self.archive.view.count(MS.Manuscript)
+            else ()
+        )
+        counted = (Choice(name, self._count(FEATURES[name], hits), f"has:{name}") for name in names)
+        return [each for each in counted if each.hits]
+
+    def _count(self, node: Node, hits: Numbers) -> int:
+        return int(self.matcher.find(node).hits[hits].sum())
 
     def _kinds(self, hits: Numbers, search: Search) -> list[Choice]:
         typed, cited = (

@@ -15,12 +15,16 @@ from pyoxigraph import NamedNode
 
 from ontology.folding import fold
 from ontology.messages import say
-from ontology.terms import DCTERMS, MS
+from ontology.records import PLACES
+from ontology.terms import DC, DCTERMS, MS
 from queries.search.citations import citation
 from queries.search.errors import BadValueError
+from queries.search.patterns import forms_of
+from queries.search.record_fields import having, overlapping
 from queries.search.tree import (
     All,
     Dated,
+    Either,
     IsCollection,
     Kind,
     Linked,
@@ -29,6 +33,7 @@ from queries.search.tree import (
     OfKind,
     Tagged,
     Within,
+    Words,
     of_kind,
 )
 
@@ -43,6 +48,10 @@ class Names(Protocol):
     def with_narrower(self, concepts: frozenset[NamedNode]) -> frozenset[NamedNode]: ...
 
     def values(self, predicate: NamedNode, name: str) -> frozenset[NamedNode]: ...
+
+    def authorities(self, name: str) -> frozenset[NamedNode]: ...
+
+    def terms(self, name: str) -> frozenset[NamedNode]: ...
 
 
 Reader: TypeAlias = Callable[[str, Names], Node | None]
@@ -63,6 +72,21 @@ class Link:
 
     def __call__(self, value: str, names: Names) -> Node:
         return Linked(self.predicate, names.values(self.predicate, value))
+
+
+@dataclass(frozen=True)
+class Named:
+    """An authority or a term by any of its names, or else words that stand in its place."""
+
+    links: tuple[NamedNode, ...]
+    words: tuple[NamedNode, ...] = ()
+    is_a_term: bool = False
+
+    def __call__(self, value: str, names: Names) -> Node:
+        things = names.terms(value) if self.is_a_term else names.authorities(value)
+        forms = forms_of(value)
+        worded = (Words(forms, field=each.value, typed=value) for each in self.words if forms)
+        return Either((*(Linked(each, things) for each in self.links), *worded))
 
 
 STATUSES = {
@@ -172,10 +196,25 @@ FIELDS: dict[str, Reader | Wording] = {
     "created": Period(DCTERMS.created),
     "status": Status(MS.status),
     "title": Wording(DCTERMS.title),
+    "author": Named((MS.author,), (DC.creator, MS.nameAsWritten)),
+    "copyist": Named((MS.copyist,)),
+    "owner": Named((MS.owner, MS.collector)),
+    "place": Named(PLACES, (DC.coverage,)),
+    "subject": Named((MS.subject, MS.tradition), (DC.subject,), is_a_term=True),
+    "script": Named((MS.script, MS.alphabet), is_a_term=True),
+    "language": Named((MS.language,), (DC.language,), is_a_term=True),
+    "support": Named((MS.support, MS.paper), is_a_term=True),
+    "incipit": Wording(MS.incipit),
+    "colophon": Wording(MS.colophon),
+    "has": lambda value, names: having(value, names.terms(value)),
+    "date": lambda value, _: overlapping(value),
     "headword": Wording(MS.headword),
 }
 TAKING_A_SHELFMARK = ("shelfmark", "cote", "within")
 
 
 def predicates_of(kind: type[Wording | Link | Period]) -> list[NamedNode]:
-    return [*dict.fromkeys(each.predicate for each in FIELDS.values() if isinstance(each, kind))]
+    own = [each.predicate for each in FIELDS.values() if isinstance(each, kind)]
+    if kind is Wording:
+        own += (p for each in FIELDS.values() if isinstance(each, Named) for p in each.words)
+    return [*dict.fromkeys(own)]

@@ -15,7 +15,7 @@ from rapidfuzz.process import cdist
 
 from ontology.messages import say
 from queries.search.citations import has_number, to_the_letter
-from queries.search.documents import COLLECTION, CONCEPT, KIND, SHELFMARK
+from queries.search.documents import COLLECTION, CONCEPT, HAVING, KIND, SHELFMARK, SPANS
 from queries.search.errors import SearchError
 from queries.search.patterns import Phrase, Word
 from queries.search.tree import (
@@ -24,6 +24,7 @@ from queries.search.tree import (
     Condition,
     Dated,
     Either,
+    Having,
     IsCollection,
     Kind,
     Linked,
@@ -31,6 +32,7 @@ from queries.search.tree import (
     Node,
     Not,
     OfKind,
+    Overlapping,
     Regex,
     Tagged,
     Text,
@@ -218,6 +220,17 @@ class Matcher:
             case Dated(predicate, first, last):
                 days = snapshot.listing(predicate.value).words
                 return snapshot.having(predicate.value, (d for d in days if first <= d <= last))
+            case Having(predicate):
+                return snapshot.having(HAVING, [predicate.value])
+            case Overlapping(first, last):
+                spans = (
+                    (each, *each.split("/"))
+                    for each in snapshot.listing(SPANS).words
+                    if "/" in each
+                )
+                return snapshot.having(
+                    SPANS, (e for e, a, b in spans if a <= last and (b or last) >= first)
+                )
             case Within(places):
                 inside = snapshot.named(place.value for place in places)
                 while not np.array_equal(wider := inside | inside[snapshot.parents], inside):

@@ -8,19 +8,23 @@ import numpy as np
 from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
+from ontology.names import is_called, keys_of
 from ontology.readings import WORDS, clean
-from ontology.terms import FOAF, RDFS, SKOS, lexical
+from ontology.terms import FOAF, MS, RDFS, SKOS, lexical, reachable_from
+from queries.authorities import class_of, names_of
+from queries.catalogue.terms import Terms
 from queries.concepts import Concepts
 from queries.search.citations import citation, whole_shelfmark
-from queries.search.documents import LABEL
+from queries.search.documents import LABEL, NAME
 from queries.search.matching import Matcher
 from queries.search.parsing import LONGEST_SEARCH
 from queries.search.patterns import forms_of
-from queries.search.tree import All, IsCollection, Node, Words
+from queries.search.tree import All, IsCollection, Node, Words, joined
 from store.index.postings import Mask
 from store.view import View
 
 _NAMING = (RDFS.label, FOAF.name, FOAF.nick, SKOS.prefLabel, SKOS.altLabel)
+_LONGEST_NAME = 200
 _NOTHING: frozenset[NamedNode] = frozenset()
 
 
@@ -31,6 +35,7 @@ class ArchiveNames:
     view: View
     matcher: Matcher
     iris: Iris
+    lists: Terms
     unknown: list[tuple[str, str]] = field(default_factory=list)
     """What was named in vain, each with the kind of thing that it should have been."""
 
@@ -76,6 +81,20 @@ class ArchiveNames:
         for part in (wanted, wanted.strip()) if wanted.strip() else ():
             found = found or [iri for iri in called if any(part in each for each in called[iri])]
         return self._noted(frozenset(map(NamedNode, found)), name, "author")
+
+    def authorities(self, name: str) -> frozenset[NamedNode]:
+        """Those with all these words in one of their names, and the places that lie in them."""
+        view = self.view
+        found = [each for each in self._by_iri(name) if class_of(view, each)]
+        for key in keys_of(name[:_LONGEST_NAME]) if not found else ():
+            words = (Words(forms_of(word, is_whole=True), field=NAME) for word in key.split())
+            likely = self._found(joined(All, (each for each in words if each.forms)))
+            found += (e for e in likely if any(is_called(n, name) for n in names_of(view, e)))
+        return frozenset(reachable_from(found, lambda each: view.subjects(MS.liesIn, each)))
+
+    def terms(self, name: str) -> frozenset[NamedNode]:
+        """Of the catalogue's lists, with those below them."""
+        return self.with_narrower(self._by_iri(name) or frozenset(self.lists.everywhere(name)))
 
     def _names_of(self, thing: NamedNode) -> list[str]:
         names = [lexical(t.object) for each in _NAMING for t in self.view.triples(thing, each)]

@@ -11,6 +11,7 @@ from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
 from queries.archive import Archive
+from queries.catalogue.terms import Terms
 from queries.progress import Progress
 from queries.search.compiler import Asked, Search, compile_search
 from queries.search.documents import Texts
@@ -37,7 +38,7 @@ class Searcher:
 
     def search(self, asked: Asked) -> "Answer":
         matcher = Matcher(self.snapshot, self.seconds)
-        names = ArchiveNames(self.archive.view, matcher, self.iris)
+        names = ArchiveNames(self.archive.view, matcher, self.iris, Terms(self.archive))
         return Answer(self, asked, compile_search(asked, names), matcher, names.unknown)
 
     def progress(self) -> Progress:
@@ -50,7 +51,9 @@ class Searcher:
         return map(self.snapshot.iri, np.flatnonzero(found.hits).tolist())
 
     def names(self) -> ArchiveNames:
-        return ArchiveNames(self.archive.view, Matcher(self.snapshot, self.seconds), self.iris)
+        return ArchiveNames(
+            self.archive.view, Matcher(self.snapshot, self.seconds), self.iris, Terms(self.archive)
+        )
 
 
 @dataclass(frozen=True)

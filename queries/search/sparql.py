@@ -12,22 +12,26 @@ from pyoxigraph import Literal, NamedNode
 
 from ontology.folding import MARKS, spellings
 from ontology.readings import CITING, CLEANING, SEPARATING, Reading, Rewrite
+from ontology.records import DATING
 from ontology.terms import PREFIXES, RDFS
 from queries.named import named_query
 from queries.search.citations import has_number
 from queries.search.documents import DAY, ENTRY_PREDICATES, SHELFMARK, record_predicates
+from queries.search.record_fields import LINKS
 from queries.search.tree import (
     All,
     Cited,
     Condition,
     Dated,
     Either,
+    Having,
     IsCollection,
     Leaf,
     Linked,
     Node,
     Not,
     OfKind,
+    Overlapping,
     Regex,
     Tagged,
     Text,
@@ -88,7 +92,7 @@ def _texts(tested: list[Leaf]) -> Iterator[str]:
     for field in {leaf.field for leaf in tested if isinstance(leaf, Text)} - {TEXT}:
         properties[field] = [NamedNode(field)]
     for field, each in sorted(properties.items()):
-        for name in ("catalogue", "page_record"):
+        for name in ("catalogue", "page_record", "record_part"):
             yield named_query(f"search/texts/{name}", field=Literal(field), properties=each)
         each = ENTRY_PREDICATES if field == TEXT else each
         yield named_query("search/texts/entry", field=Literal(field), properties=each)
@@ -197,13 +201,34 @@ def _patterns(condition: Condition) -> list[str]:
             on_it = "?hit ms:onSurface ?page ; a ms:Note", "?hit ms:foundIn ?page ; a ms:Entry"
             return [tags + each for each in ("BIND(?tag AS ?hit)", "BIND(?page AS ?hit)", *on_it)]
         case Linked(predicate, values):
-            return _of_hit_or_line(f"{predicate} ?link FILTER(?link IN ({_listed(values)}))")
+            link = f"{predicate} ?link FILTER(?link IN ({_listed(values)}))"
+            return _in_the_record(link) if predicate in LINKS else _of_hit_or_line(link)
+        case Having(predicate):
+            return _in_the_record(f"{predicate} ?any")
+        case Overlapping(first, last):
+            ends = [
+                f'SUBSTR(COALESCE(STR(?{e}), "{unbound}"), 1, 10)'
+                for e, unbound in (("first", "0"), ("last", "a"))
+            ]
+            overlaps = (
+                "?dated ms:notBefore|ms:notAfter ?bound .\n"
+                "OPTIONAL { ?dated ms:notBefore ?first } OPTIONAL { ?dated ms:notAfter ?last }\n"
+                f"FILTER({ends[0]} <= {Literal(last)} && {ends[1]} >= {Literal(first)})\n"
+            )
+            in_a_record = (
+                f"?dated ms:inRecord ?hit ; a ?class FILTER(?class IN ({_listed(DATING)}))"
+            )
+            return [overlaps + each for each in ("BIND(?dated AS ?hit)", in_a_record)]
         case Dated(predicate, first, last):
             day = "SUBSTR(STR(?date), 1, 10)"
             within = f"{day} >= {Literal(first)} && {day} <= {Literal(last)}"
             is_day = f"isLiteral(?date) && REGEX(STR(?date), {Literal(DAY.pattern)})"
             return _of_hit_or_line(f"{predicate} ?date FILTER({is_day} && {within})")
     raise TypeError(condition)
+
+
+def _in_the_record(statement: str) -> list[str]:
+    return [f"?hit {statement}", f"?part ms:inRecord ?hit ; {statement}"]
 
 
 def _of_hit_or_line(statement: str) -> list[str]:

@@ -126,7 +126,7 @@ class Tagged:
 
 @dataclass(frozen=True)
 class Linked:
-    """The hit, or one of its lines, has one of these values."""
+    """The hit, or one of its lines or of its record's parts, has one of these values."""
 
     predicate: NamedNode
     values: frozenset[NamedNode]
@@ -139,6 +139,21 @@ class Dated:
     predicate: NamedNode
     first: str
     last: str
+
+
+@dataclass(frozen=True)
+class Overlapping:
+    """The hit, or an origin or a colophon in its record, may be from one of these days."""
+
+    first: str
+    last: str
+
+
+@dataclass(frozen=True)
+class Having:
+    """The hit, or a part of its record, has this property."""
+
+    predicate: NamedNode
 
 
 @dataclass(frozen=True)
@@ -156,7 +171,9 @@ class Either:
     parts: tuple["Node", ...]
 
 
-Condition: TypeAlias = Cited | OfKind | IsCollection | Within | Tagged | Linked | Dated
+Condition: TypeAlias = (
+    Cited | OfKind | IsCollection | Within | Tagged | Linked | Dated | Overlapping | Having
+)
 Leaf: TypeAlias = Words | Near | Regex | Condition
 Node: TypeAlias = Leaf | Not | All | Either
 

@@ -11,7 +11,14 @@ from ontology.vocabulary import core_vocabulary, is_ours
 from tests.samples import ARCHIVE, NOTE, ROOT, quads
 
 VOCABULARY = core_vocabulary()
-KINDS = (OWL.Class, OWL.ObjectProperty, OWL.DatatypeProperty, MS.Status, MS.View)
+KINDS = (
+    OWL.Class,
+    OWL.ObjectProperty,
+    OWL.DatatypeProperty,
+    OWL.AnnotationProperty,
+    MS.Status,
+    MS.View,
+)
 OUR_TERMS = [term for kind in KINDS for term in VOCABULARY.terms(kind) if is_ours(term)]
 
 

@@ -1,0 +1,1 @@
+"""Writing catalogue records, whether they come from a form or from a file."""
