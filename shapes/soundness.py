@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import rdflib
-from pyoxigraph import NamedNode
+from pyoxigraph import BlankNode, NamedNode, Triple
 from pyshacl.entrypoints import meta_validate
 from pyshacl.errors import ReportableRuntimeError
 from pyshacl.pytypes import SHACLExecutor
@@ -16,7 +16,7 @@ from ontology.rdflib_terms import from_rdflib, rdflib_graph
 from ontology.terms import PREFIXES, SH, lexical
 from ontology.vocabulary import nearest
 from shapes.agreement import disagreements
-from shapes.schema import Schema
+from shapes.schema import Schema, core_schema
 from shapes.violations import show
 
 _KEYWORDS = ("and", "class", "in", "not", "or")  # which rdflib cannot list as attributes
@@ -85,7 +85,7 @@ def _bad_patterns(schema: Schema) -> Iterator[str]:
 
 
 def _ill_formed(schema: Schema) -> Iterator[str]:
-    shapes = rdflib_graph(schema.shapes.triples)
+    shapes = rdflib_graph(_worth_judging(schema))
     conforms, report, _ = meta_validate(shapes, inference=None)
     for result in () if conforms else report.objects(None, rdflib.SH.result):
         node, path = (
@@ -107,3 +107,14 @@ def _reason(report: rdflib.Graph, result: rdflib.term.Node) -> str:
     if component in (rdflib.SH.XoneConstraintComponent, rdflib.SH.OrConstraintComponent):
         return "is not of a form that SHACL allows. Only a shape with one sh:path may count values"
     return f"is wrong. {report.value(result, rdflib.SH.resultMessage)}"
+
+
+def _worth_judging(schema: Schema) -> list[Triple]:
+    """Our own fields take seconds, and a site's files have no name by which to alter them."""
+    ours, triples = set(core_schema().shapes.triples), schema.shapes.triples
+    if ours.issuperset(triples):
+        return triples
+    fields = {
+        t.subject for t in ours if t.predicate == SH.order and isinstance(t.subject, BlankNode)
+    }
+    return [t for t in triples if t not in ours or fields.isdisjoint((t.subject, t.object))]

@@ -20,6 +20,7 @@ from ontology.zones import Outline
 from queries import authorities
 from queries.catalogue.loci import Loci
 from queries.catalogue.records import Node, Value, read_record
+from queries.description import describe
 from shapes.forms import Field
 
 blueprint = Blueprint("records", __name__)
@@ -84,6 +85,7 @@ def authority_page(thing: NamedNode) -> str:
             for role, each in uses.items()
         },
         duplicates=authorities.likely_duplicates(reader.view, thing) if is_editor else [],
+        description=describe(reader.view, thing),
         family=authorities.family_of(authorities.class_of(reader.view, thing)),
         **record_context(thing),
     )

@@ -13,7 +13,8 @@ from lodserver.reference.links import anchor_of
 from lodserver.routes.context import archive, language, root_path, site, this_page, user
 from lodserver.schema_org import SchemaOrg
 from lodserver.transcript import COLOURS
-from ontology.terms import DC, DCTERMS, MS, PREFIXES, PROV, RDFS, SKOS, shorten
+from ontology.records import DESCRIBING
+from ontology.terms import DC, DCTERMS, MS, PREFIXES, PROV, RDF, RDFS, SKOS, shorten
 from ontology.vocabulary import is_ours
 from ontology.zones import Outline, Size
 from queries.photos import Photo
@@ -35,6 +36,8 @@ def _names() -> dict[str, Any]:
         "colours": COLOURS,
         "iris": site().folder.iris,
         "forms": site().folder.forms,
+        "DESCRIBING": DESCRIBING,
+        "RDF": RDF,
         "RDFS": RDFS,
         "DC": DC,
         "DCTERMS": DCTERMS,

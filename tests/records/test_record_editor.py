@@ -160,9 +160,10 @@ def test_a_duplicate_is_suggested_and_merging_leaves_a_redirect(library):
     )
     assert "Yusuf ibn Ahmad Dimashqi" in text_of(Visitor.signed_in(library).get(kept))
     assert form(library, f"catalogue/merge?of={kept}", other="Yusuf ibn Ahmad Dimashqi").ok
+    assert library.update(f"INSERT DATA {{ <{kept}> foaf:nick 'Scribbler' }}").ok
     page = library.get(gone, "text/html")
     assert (page.history[0].status_code, page.url) == (301, kept)
-    assert "Copied M 1 Heard M 2" in text_of(page)
+    assert "Copied M 1 Heard M 2 foaf:nickScribbler" in text_of(page)
     assert hits(library, 'copyist:"ibn Ahmad"') == ["M 1"]
 
 
@@ -282,6 +283,8 @@ def test_what_is_withheld_is_on_no_public_route_and_comes_back(library, folder):
         [],
     )
 
+    aside = f"<urn:x:aside> dcterms:references <{library.url}id/person-secretowner>"
+    assert library.update(f"INSERT DATA {{ GRAPH <urn:lodserver:user:editor> {{ {aside} }} }}").ok
     scan(library.root / "c" / "f2r.jpg")
     assert "is withheld" in lodserver("ingest", library.root / "c", "--data", library.data).stderr
     assert catalogue(library, iri, withholds=ours + "record").ok

@@ -42,7 +42,11 @@ def graph_of(statements):
 
 def closure(stated, folder):
     """What owlrl concludes about the subjects of the data, less what is true of anything."""
-    data, graph = graph_of(stated), rdflib_graph(folder.schema.vocabulary.triples)
+    triples = folder.schema.vocabulary.triples  # labels and lists entail nothing, and take long
+    axioms = (
+        t for t in triples if not getattr(t.object, "language", "") and "/lists#" not in str(t)
+    )
+    data, graph = graph_of(stated), rdflib_graph(axioms)
     for triple in [each for each in graph if each[1] not in PROMISED]:
         graph.remove(triple)
     graph += data

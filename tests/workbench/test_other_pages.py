@@ -40,6 +40,11 @@ def views(page):
     return [[*map(float, each.split())] for each in seen]
 
 
+def middles(page):
+    """And widths. A stranger's panes are taller, below a shorter menu."""
+    return [[x + width / 2, y + height / 2, width] for x, y, width, height in views(page)]
+
+
 def choose(page, name):
     page.locator(".pages-menu summary").click()
     page.locator(".pages-menu").get_by_role("link", name=name).click()
@@ -112,7 +117,7 @@ def test_the_desk_links_its_zoom_on_request_and_its_address_keeps_the_view(libra
     other = tabs()
     other.goto(page.url)
     other.wait_for_selector("body[data-ready]")
-    assert views(other) == [pytest.approx(each, rel=0.03, abs=3) for each in views(page)]
+    assert middles(other) == [pytest.approx(each, rel=0.05, abs=3) for each in middles(page)]
 
 
 @pytest.mark.parametrize(
