@@ -10,7 +10,7 @@ from ingest.register import Register
 from ontology.iris import document_of
 from ontology.records import AUTHORITIES
 from ontology.terms import DCTERMS, MS, OA, RDF, Term, reachable_from
-from store.change import PUBLIC_GRAPH, WITHHELD, GraphName, in_graph, validated_with
+from store.change import PUBLIC_GRAPH, WITHHELD, GraphName, in_graph, is_published
 
 # What has one of these to a thing belongs to it. Of any other link to it, only the link moves.
 _BELONGING = {
@@ -78,7 +78,7 @@ class Placement:
             links = ({*self.register.links_to(thing)} - self.stored) | self._to[thing]
             redirects = {q.subject for q in links if q.predicate == DCTERMS.isReplacedBy}
             graphs = {quad.graph_name for quad in links if quad.subject not in redirects}
-            graphs = {e for e in graphs if e == WITHHELD or WITHHELD not in validated_with(e)}
+            graphs = {e for e in graphs if e in (PUBLIC_GRAPH, WITHHELD) or is_published(e)}
             graph = graph_for(graphs == {WITHHELD} if graphs else self.is_withheld(thing))
             if any(quad.graph_name != graph for quad in own):
                 others = (q for e in redirects if isinstance(e, NamedNode) for q in self._about(e))
