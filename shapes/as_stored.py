@@ -32,7 +32,7 @@ def as_stored(schema: Iterable[Triple]) -> Iterator[Triple]:
                     yield Triple(subject, bound, Literal(str(limit), datatype=XSD.integer))
         elif (predicate, value) == (SH.datatype, XSD.dateTimeStamp):
             yield Triple(subject, predicate, XSD.dateTime)
+        elif isinstance(value, Literal) and not value.language:
+            yield Triple(subject, predicate, as_held(scratch, value))
         else:
-            yield Triple(
-                subject, predicate, as_held(scratch, value) if isinstance(value, Literal) else value
-            )
+            yield triple

@@ -3,7 +3,7 @@
 import hashlib
 from collections import deque
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -105,18 +105,24 @@ class SchemaFiles:
 
     @cached_property
     def schema(self) -> Schema:
-        return Schema(triple for path in self.contents for triple in self._parsed(path))
+        return _schema_in(tuple(self.contents.items()), self._base)
 
-    def _parsed(self, path: Path) -> list[Triple]:
-        try:
-            triples = read_turtle(self.contents[path], self._base)
-        except UnicodeDecodeError:
-            raise SchemaError(f"{path} is not in UTF-8. Save it in that encoding.") from None
-        except SyntaxError as error:
-            raise SchemaError(f"{path} is not valid Turtle: {error.msg}.") from None
-        if any(isinstance(triple.object, Triple) for triple in triples):
-            raise SchemaError(f"{path} has a triple as a value, which RDF 1.1 cannot express.")
-        return triples
+
+@lru_cache(maxsize=4)
+def _schema_in(files: tuple[tuple[Path, bytes], ...], base: str) -> Schema:
+    return Schema(triple for path, content in files for triple in _parsed(path, content, base))
+
+
+def _parsed(path: Path, content: bytes, base: str) -> list[Triple]:
+    try:
+        triples = read_turtle(content, base)
+    except UnicodeDecodeError:
+        raise SchemaError(f"{path} is not in UTF-8. Save it in that encoding.") from None
+    except SyntaxError as error:
+        raise SchemaError(f"{path} is not valid Turtle: {error.msg}.") from None
+    if any(isinstance(triple.object, Triple) for triple in triples):
+        raise SchemaError(f"{path} has a triple as a value, which RDF 1.1 cannot express.")
+    return triples
 
 
 def core_schema() -> Schema:

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 
 import rdflib
-from pyoxigraph import BlankNode, NamedNode, Triple
+from pyoxigraph import NamedNode, Triple
 from pyshacl.entrypoints import meta_validate
 from pyshacl.errors import ReportableRuntimeError
 from pyshacl.pytypes import SHACLExecutor
@@ -13,7 +14,7 @@ from pyshacl.shapes_graph import ShapesGraph
 
 from ontology.consistency import impossible_terms, unlabelled_terms
 from ontology.rdflib_terms import from_rdflib, rdflib_graph
-from ontology.terms import PREFIXES, SH, lexical
+from ontology.terms import PREFIXES, SH, lexical, reachable_from
 from ontology.vocabulary import nearest
 from shapes.agreement import disagreements
 from shapes.schema import Schema, core_schema
@@ -110,11 +111,12 @@ def _reason(report: rdflib.Graph, result: rdflib.term.Node) -> str:
 
 
 def _worth_judging(schema: Schema) -> list[Triple]:
-    """Our own fields take seconds, and a site's files have no name by which to alter them."""
-    ours, triples = set(core_schema().shapes.triples), schema.shapes.triples
-    if ours.issuperset(triples):
-        return triples
-    fields = {
-        t.subject for t in ours if t.predicate == SH.order and isinstance(t.subject, BlankNode)
-    }
-    return [t for t in triples if t not in ours or fields.isdisjoint((t.subject, t.object))]
+    """What a site says, and those of our shapes that it reaches. All of ours would take seconds."""
+    ours, shapes = set(core_schema().shapes.triples), schema.shapes
+    theirs = [triple for triple in shapes.triples if triple not in ours]
+    reached = reachable_from(
+        (node for triple in theirs for node in (triple.subject, triple.object)),
+        lambda node: chain.from_iterable(shapes.about(node).values()),
+    )
+    wanted = set(reached)
+    return [triple for triple in shapes.triples if triple.subject in wanted]

@@ -137,8 +137,8 @@ class Gate:
                 delta, restated = with_entailments(
                     NO_CHANGE, graph, journal.is_restated, rules.entailments, until_now
                 )
-            for _, violations in Rules(core_schema(), self._iris).broken_by_change(graph, delta):
-                raise InvalidError(violations)
+                for _, faults in Rules(core_schema(), self._iris).broken_by_change(graph, delta):
+                    raise InvalidError(faults)
             axioms = "".join(f"{each} .\n" for each in as_stored(axioms_in(rules.schema.triples)))
             with self._journal.writing() as pen:
                 pen.adopt(Adopted(self._files.fingerprint, axioms))

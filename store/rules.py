@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pyoxigraph import NamedNode, Quad, Store
 
-from ontology.entailment import Entailments, derive_entailments
+from ontology.entailment import Entailments, axioms_in, derive_entailments
 from ontology.iris import Iris
 from shapes.as_stored import as_stored
 from shapes.schema import Schema
@@ -31,7 +31,7 @@ class Rules:
 
     @cached_property
     def entailments(self) -> Entailments:
-        return derive_entailments(as_stored(self.schema.vocabulary.triples))
+        return derive_entailments(as_stored(axioms_in(self.schema.vocabulary.triples)))
 
     @cached_property
     def validator(self) -> "Validator":

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from pyoxigraph import NamedNode, Quad, QuerySolution, QuerySolutions, Triple
 
-from ontology.terms import PREFIXES, Term
-from store.change import PUBLIC_GRAPH, Audience, GraphName, is_published
+from ontology.terms import PREFIXES, RDF, Term
+from store.change import PUBLIC_GRAPH, WITHHELD, Audience, GraphName, is_published
 from store.graph import Graph, graphs_in, is_empty
 from store.journal import Journal, Signature
 from store.past import Past
@@ -64,6 +64,11 @@ class View:
 
     def describes(self, subject: NamedNode) -> bool:
         return next(self.triples(subject), None) is not None
+
+    def home_of(self, thing: NamedNode) -> GraphName:
+        """Where what is said in public about it belongs: with it, if it is withheld."""
+        graphs = {quad.graph_name for quad in self.quads(thing, RDF.type, None)}
+        return WITHHELD if graphs == {WITHHELD} else PUBLIC_GRAPH
 
     def select(self, query: str) -> list[QuerySolution]:
         """Runs one of our own queries. It has no time limit: users' queries go to the workers."""

@@ -1,3 +1,4 @@
+import gc
 from contextlib import closing
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from tests.samples import SHARED, alto, page_xml, scan, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command does
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -23,6 +23,7 @@ from queries.history import Version
 from queries.works import Work
 from store.change import (
     PUBLIC_GRAPH,
+    WITHHELD,
     Audience,
     Change,
     ForbiddenError,
@@ -48,14 +49,14 @@ class Desk:
     gate: Gate
 
     def create(self, iri: NamedNode, content: Content, visibility: str | None) -> Work:
-        graph = self.rights.graph_for(visibility, None)
+        graph = self._graph_for(content, visibility, None)
         return self._save(iri, content, graph, None, self._signature(iri))
 
     def replace(self, work: Work, content: Content, visibility: str | None) -> Work:
         """Under moderation a public work stays as it is, and its revision is what is returned."""
         self.check_may_change(work)
         _check_is_like(content_of(work), content)
-        graph = self.rights.graph_for(visibility, work)
+        graph = self._graph_for(content, visibility, work)
         if (work.graph == PUBLIC_GRAPH and is_held(graph)) or work.revises:
             return self._propose(work, content, graph)
         return self._save(work.iri, content, graph, work)
@@ -99,9 +100,16 @@ class Desk:
         is_editors = reading or MS.Approved in (status, *(quad.object for quad in stated))
         if is_editors and not self.rights.is_editor:
             raise ForbiddenError(say("Only an editor can approve, or take an approval back."))
-        graph = reading.graph if reading else PUBLIC_GRAPH
+        graph = reading.graph if reading else self.archive.view.home_of(thing)
         added = [Quad(thing, MS.status, status, graph)] if status else []
         self._apply(Delta(stated, added), "Set a status")
+
+    def _graph_for(self, content: Content, visibility: str | None, was: Work | None) -> GraphName:
+        """Public work on what is withheld waits with it."""
+        graph = self.rights.graph_for(visibility, was)
+        things = [content.surface] if isinstance(content, Annotation) else content.elements
+        homes = {self.archive.view.home_of(each) for each in things}
+        return WITHHELD if graph == PUBLIC_GRAPH and WITHHELD in homes else graph
 
     def _propose(self, work: Work, content: Content, graph: GraphName) -> Work:
         if work.revises:
@@ -229,8 +237,9 @@ class Desk:
         return [] if self._is_public(agent) else facts
 
     def _begun(self, surface: NamedNode, graph: GraphName) -> list[Quad]:
-        is_first = graph == PUBLIC_GRAPH and not self.archive.view.value(surface, MS.status)
-        return [Quad(surface, MS.status, MS.InProgress)] * is_first
+        view = self.archive.view
+        is_first = graph == view.home_of(surface) and not view.value(surface, MS.status)
+        return [Quad(surface, MS.status, MS.InProgress, graph)] * is_first
 
     def check_may_change(self, work: Work) -> None:
         if objection := self.rights.objection_to_changing(work):

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
+import gc
 import json
 import os
 import re
@@ -44,6 +45,8 @@ class _Commands(click.Group):
 @click.version_option(package_name="lodserver")
 def main() -> None:
     """Turns a folder of manuscript scans into a linked-data site."""
+    # At Python's usual 700, looking for cycles among RDF terms is a fifth of a command's time.
+    gc.set_threshold(50_000)
 
 
 @main.command()

@@ -21,6 +21,7 @@ from queries.layers import Layer, collations
 from queries.search.marking import Marker
 from queries.sequences import Codex
 from queries.works import Work
+from store.change import WITHHELD
 
 blueprint = Blueprint("viewer", __name__)
 
@@ -57,6 +58,7 @@ def viewer(surface: NamedNode) -> str:
         readings=readings,
         reading=next((each for each in readings if each.iri.value == chosen), None),
         trail=trail,
+        is_withheld=reader.view.home_of(surface) == WITHHELD,
         selected=request.args.get("line", ""),
         **_among_its_neighbours(surface),
     )

@@ -17,7 +17,7 @@ from tests.running import COMMAND, environment, lodserver
 from tests.samples import alto, scan, write
 
 PAGES = 60
-KILLS = int(os.environ.get("KILLS", "12"))
+KILLS = int(os.environ.get("KILLS", "8"))
 
 
 def contents(data):

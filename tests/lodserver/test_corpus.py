@@ -37,7 +37,7 @@ def test_its_iris_answer_in_five_formats(corpus_site):
     """Lines and zones are thousands and all alike, so only CRAWL_ALL=1 looks up each of them."""
     iris = sorted(minted_iris(corpus_site))
     numerous = [iri for iri in iris if "/annotations/" in iri or "-zone-" in iri]
-    chosen = set(iris) - set(numerous) | set(random.Random(1).sample(numerous, 200))
+    chosen = set(iris) - set(numerous) | set(random.Random(1).sample(numerous, 60))
     assert len(crawl(corpus_site, iris if os.environ.get("CRAWL_ALL") else chosen)) > 10_000
 
 

@@ -102,14 +102,22 @@ def parameters(site):
         yield {"graph": name, "query": f"SELECT * FROM <{name}> {{ ?s ?p ?o }}"}
 
 
+def answers(get, address, given):
+    """In each format, where the first answer says that the format matters."""
+    for accept in ACCEPTS:
+        yield (answer := get(address, params=given, headers={"Accept": accept}))
+        if answer.ok and "Accept" not in re.split(", *", answer.headers.get("Vary", "")):
+            return
+
+
 def places_with_the_marker(site, folder, get):
     version = site.contributor.get(history_of(site, site.secrets["private"]), "application/json")
     asked = [{}, {"version": version.json()["versions"][0]["version"]}]
     found = set()
     for address in set(addresses(site, folder)):
         is_of_one_thing = address.count("/") and not address.endswith(("/", "p1"))
-        for given, accept in product(asked + [*parameters(site)] * (not is_of_one_thing), ACCEPTS):
-            answer = get(site.url + address, params=given, headers={"Accept": accept})
+        sent = asked + [*parameters(site)] * (not is_of_one_thing)
+        for answer in (each for given in sent for each in answers(get, site.url + address, given)):
             assert answer.status_code < 500, address
             body = answer.content
             body = gzip.decompress(body) if body[:2] == b"\x1f\x8b" else body

@@ -1,5 +1,6 @@
 import gzip
 import re
+from itertools import product
 
 import pytest
 from lxml import etree, html
@@ -262,7 +263,13 @@ def test_what_is_withheld_is_on_no_public_route_and_comes_back(library, folder):
         library, iri, heldInCity="Secretcity", owner="Secretheir", hasEvent=[event, hidden]
     ).ok
     secrets = ["secretowner", "secretbuyer", "secretheir", "secretcity", image, "zyzzyva"]
-    before = library.stranger.column("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }")
+    leaf = "<id/gathered#leaf-1>"
+    assert library.update(
+        f'INSERT DATA {{ :gathered a ms:VirtualManuscript ; rdfs:label "G" ; ms:hasLeaf {leaf} . '
+        f"{leaf} a ms:Leaf ; ms:ordinal 1 ; ms:shows :c_f1r }}"
+    ).ok
+    counting = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o FILTER(?p != dcterms:modified) }"
+    before = library.stranger.column(counting)
 
     def shown():
         words = public_words(library, folder, *paths)
@@ -291,14 +298,25 @@ def test_what_is_withheld_is_on_no_public_route_and_comes_back(library, folder):
     assert shown() == []
     assert library.stranger.get(iri).status_code == 404
     assert read(library, remark).json()["visibility"] == "public"
-    put(library, remark)
+    assert put(library, remark, "Secretremark again").ok
+    later = make(library, "Secretremark the second", "c_f1r")
     assert "secretremark" not in public_words(library, folder)
-    assert "zyzzyva" in Visitor.signed_in(library).get("id/c_f1r").text
+    assert library.request("DELETE", later).ok
+    seen = Visitor.signed_in(library).get("id/c_f1r").text
+    assert "zyzzyva" in seen
+    assert "This page is withheld" in seen
+    assert "c_f1r" in library.get("id/gathered", "text/html").text
+    for path, accept in product(
+        ("id/gathered", "iiif/manifest/gathered"), ("*/*", "text/html,*/*")
+    ):
+        assert (answer := library.stranger.get(path, accept)).ok
+        assert "c_f1r" not in answer.text
     assert all(
         library.contributor.get(each, "text/html").ok for each in (note, "changes", "annotations/")
     )
     assert lodserver("validate", "--data", library.data).returncode == 0
 
     assert catalogue(library, iri, withholds="").ok
-    assert library.stranger.column("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }") == before
+    assert read(library.stranger, remark).json()["body"]["value"] == "Secretremark again"
+    assert library.stranger.column(counting) == before
     assert all(library.stranger.get(each).ok for each in tiles)

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import closing
+from functools import cache
 
 import owlrl
 import pyshacl
@@ -40,15 +41,24 @@ def graph_of(statements):
     return rdflib_graph(quad.triple for quad in statements)
 
 
+@cache
+def promised_in(schema):
+    return [each for each in rdflib_graph(schema.vocabulary.triples) if each[1] in PROMISED]
+
+
+def follows(axiom, used):
+    """Whether it can bear on these terms. Reasoning with every axiom takes ten times as long."""
+    return axiom[0] in used or (axiom[2] in used and axiom[1] != RDFS.subClassOf)
+
+
 def closure(stated, folder):
     """What owlrl concludes about the subjects of the data, less what is true of anything."""
-    triples = folder.schema.vocabulary.triples  # labels and lists entail nothing, and take long
-    axioms = (
-        t for t in triples if not getattr(t.object, "language", "") and "/lists#" not in str(t)
-    )
-    data, graph = graph_of(stated), rdflib_graph(axioms)
-    for triple in [each for each in graph if each[1] not in PROMISED]:
-        graph.remove(triple)
+    axioms = promised_in(folder.schema)
+    data, graph = graph_of(stated), rdflib.Graph()
+    used = {term for triple in data for term in triple}
+    while more := [t for t in axioms if t not in graph and follows(t, used)]:
+        graph += more
+        used.update(term for triple in more for term in triple)
     graph += data
     owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
     concluded = rdflib.Graph()

@@ -90,6 +90,10 @@ def paths(archive):
     return ["", *fixed.split(), *(each.removeprefix(archive.url) for each in made)]
 
 
+# The reference pages have hundreds, all from one template.
+FEWER_ENTRIES = "document.querySelectorAll('.entry').forEach((each, n) => n % 12 && each.remove())"
+
+
 @pytest.mark.parametrize(("width", "locale"), [(1280, "en"), (820, "fr")])
 def test_axe_finds_nothing_serious(sit_down, archive, tabs, paths, width, locale):
     tabs.expected += ["400", "404"]
@@ -97,8 +101,9 @@ def test_axe_finds_nothing_serious(sit_down, archive, tabs, paths, width, locale
     faults = []
     for path in paths:
         page.goto(archive.url + path, wait_until="networkidle")
-        faults += serious_faults(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        page.evaluate(FEWER_ENTRIES)
+        faults += serious_faults(page)
     assert not faults, "\n".join(map(str, faults))
 
 
