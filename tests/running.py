@@ -11,6 +11,7 @@ import requests
 from lxml import html
 
 from lodserver.accounts import Accounts
+from tests.forking import run_forked
 
 COMMAND = (sys.executable, "-m", "lodserver")
 PASSWORD = "a password for tests"
@@ -22,6 +23,8 @@ def environment(settings):
 
 
 def lodserver(*arguments, cwd=None, command=COMMAND, stdin="", **settings):
+    if command == COMMAND:
+        return run_forked([*map(str, arguments)], environment(settings), cwd, stdin, timeout=180)
     return subprocess.run(
         [*command, *map(str, arguments)],
         env=environment(settings),
