@@ -26,7 +26,7 @@ install: .venv/installed
 test: .venv/installed-tools $(MIRADOR)
 	$(BIN)/python -m tests.chromium
 	$(BIN)/python -m compileall -q -x node_modules $(PACKAGES)
-	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
 
 lint: .venv/installed-tools
 	$(BIN)/ruff check .
@@ -44,6 +44,9 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.saves
 	$(BIN)/python -m benchmarks.manifests
+	$(BIN)/python -m benchmarks.lines
+	$(BIN)/python -m benchmarks.layout
+	$(BIN)/python -m benchmarks.likeness
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci

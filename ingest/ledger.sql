@@ -66,3 +66,17 @@ CREATE TABLE IF NOT EXISTS partners (
 CREATE TABLE IF NOT EXISTS followed (
     slug TEXT, manifest TEXT, time TEXT NOT NULL, PRIMARY KEY (slug, manifest)
 );
+-- Analyses of a collection's pages. One that a restart cuts short goes on from `done`.
+CREATE TABLE IF NOT EXISTS analyses (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    place TEXT NOT NULL,       -- its IRI, less the site's base
+    kind TEXT NOT NULL,        -- lines or layout
+    direction TEXT NOT NULL,
+    author TEXT NOT NULL,
+    created TEXT NOT NULL,
+    state TEXT NOT NULL,
+    done INTEGER NOT NULL DEFAULT 0,
+    total INTEGER NOT NULL DEFAULT 0,
+    found INTEGER NOT NULL DEFAULT 0,
+    troubles TEXT NOT NULL DEFAULT '[]'
+);

@@ -11,6 +11,7 @@ from lodserver.mounting import mounted
 from lodserver.passwords import Passwords
 from lodserver.routes import (
     administration,
+    analysis,
     arrangements,
     comparing,
     concept_editing,
@@ -39,9 +40,11 @@ from lodserver.routes import (
     review,
     schema,
     search,
+    search_by_image,
     signing_in,
     sparql,
     template_tools,
+    training,
     viewer,
     work_tools,
     workflow,
@@ -82,6 +85,7 @@ def flask_app(folder: DataFolder) -> Flask:
         Passwords(folder.accounts),
         sign_ins=Throttle(most=30, minutes=5),
         mailings=Throttle(most=10, minutes=60),
+        pictures=Throttle(most=200, minutes=10),
     )
     # A form's percent-encoding can make a query three times as long.
     longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
@@ -107,6 +111,7 @@ def flask_app(folder: DataFolder) -> Flask:
         *people,
         *pages,
         *study,
+        *(analysis, training, search_by_image),
         intake,
         review,
         *protocols,

@@ -32,6 +32,7 @@ from ingest.statement_files import StatementFiles
 from ingest.workers import Workers as IngestWorkers
 from ingest.workers import workers_for_all_cores
 from lodserver.accounts import Accounts, User
+from lodserver.analysing.runs import Runs
 from lodserver.errors import InUseError, SiteError
 from lodserver.following import Following
 from lodserver.groups import Groups
@@ -40,8 +41,11 @@ from lodserver.registry import Registry
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
 from ontology.terms import DCTERMS
+from queries.analysis import Pictures
 from queries.archive import Archive
+from queries.likeness import Likeness
 from queries.search.documents import ArchiveExtractor
+from queries.search.examples import Examples
 from queries.search.searcher import Searcher
 from shapes.forms import Forms
 from shapes.schema import SITE_FOLDERS, Schema, SchemaError, SchemaFiles
@@ -132,10 +136,19 @@ class DataFolder:
         return Archive(self.view(audience), self.schema.vocabulary, language)
 
     def searcher(self, audience: Audience = PUBLIC, language: str = "en") -> Searcher:
-        snapshot = self._index.snapshot(audience)
-        return Searcher(
-            self.archive(audience, language), snapshot, self.iris, self.settings.search_timeout
+        archive, snapshot = self.archive(audience, language), self._index.snapshot(audience)
+        examples = Examples(self.pictures(archive), self.likeness)
+        return Searcher(archive, snapshot, self.iris, self.settings.search_timeout, examples)
+
+    def pictures(self, archive: Archive) -> Pictures:
+        return Pictures(archive, self.iris, self.vault)
+
+    @cached_property
+    def likeness(self) -> Likeness:
+        likeness = Likeness(
+            self.path / "likeness.sqlite", self.journal, self.pictures(self.archive())
         )
+        return self._opened.enter_context(closing(likeness))
 
     def register(self, audience: Audience = PUBLIC) -> Register:
         return Register(self.gate, self.view(audience), self.iris)
@@ -242,6 +255,7 @@ class DataFolder:
         self.ledger = opened.enter_context(closing(Ledger(self.path / "ingest.sqlite")))
         self.jobs, self.review = Jobs(self.ledger), Review(self.ledger)
         self.jobs.end_commands()
+        self.runs = Runs(self.ledger)
         self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
         self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())

@@ -80,7 +80,11 @@ def _one_of(given: MultiDict[str, str], name: str, *choices: str) -> str:
 
 
 def warnings(answer: Answer) -> list[str]:
-    return [
+    undescribed = say(
+        "Pictures that have not been described yet, and so were not compared: %(number)s.",
+        number=answer.undescribed,
+    )
+    unknown = [
         {
             "collection": say("No collection here is called “%(name)s”.", name=name),
             "concept": say("No concept here is called “%(name)s”.", name=name),
@@ -88,6 +92,7 @@ def warnings(answer: Answer) -> list[str]:
         }[noun]
         for name, noun in dict.fromkeys(answer.unknown)
     ]
+    return [*unknown, *[undescribed] * bool(answer.undescribed)]
 
 
 def as_json(answer: Answer, hits: Iterable[Hit], next_address: str | None) -> dict[str, Any]:

@@ -23,7 +23,8 @@ from ontology.terms import (
     shorten,
 )
 
-ONTOLOGY_FILES = [Path(__file__).with_name(f"{e}.ttl") for e in ("ontology", "catalogue", "lists")]
+_PARTS = ("ontology", "catalogue", "analysis", "lists")
+ONTOLOGY_FILES = [Path(__file__).with_name(f"{each}.ttl") for each in _PARTS]
 CLASS_KINDS = (OWL.Class, RDFS.Class)
 PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty, RDF.Property)
 

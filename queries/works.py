@@ -54,6 +54,10 @@ class Work:
         return MS.Approved in self.links(MS.status)
 
     @property
+    def is_unreviewed(self) -> bool:
+        return MS.Unreviewed in self.links(MS.review)
+
+    @property
     def is_held(self) -> bool:
         return is_held(self.graph)
 

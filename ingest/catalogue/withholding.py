@@ -15,7 +15,7 @@ from store.change import PUBLIC_GRAPH, WITHHELD, GraphName, in_graph, is_publish
 # What has one of these to a thing belongs to it. Of any other link to it, only the link moves.
 _BELONGING = {
     *(DCTERMS.isPartOf, MS.depicts, MS.onSurface, MS.layerOf, OA.hasSource),
-    *(MS.divisionOf, MS.foundIn, MS.arranges),
+    *(MS.divisionOf, MS.foundIn, MS.arranges, MS.proposedFor, MS.profileOf),
 }
 
 

@@ -91,6 +91,24 @@ class Desk:
         moved = [in_graph(quad, graph) for quad in own if quad.predicate != PROV.wasRevisionOf]
         self._apply(Delta([*own, *self._reliance_on(held)], moved), "Decline")
 
+    def review(self, findings: list[Work], is_accepted: bool) -> None:
+        """What page analysis found is accepted, or else deleted."""
+        if self.rights.is_moderated:
+            raise ForbiddenError(
+                say("Only an editor can accept or reject what the software found.")
+            )
+        if not all(work.is_unreviewed for work in findings):
+            raise ConflictError(say("Someone changed this meanwhile. Look at it again."))
+        if not is_accepted:
+            self._apply(
+                Delta([quad for work in findings for quad in self._own(work)], ()), "Delete"
+            )
+            return
+        verdict = {MS.review: MS.Accepted, MS.reviewedBy: self.rights.agent}
+        removed = [Quad(work.iri, MS.review, MS.Unreviewed, work.graph) for work in findings]
+        added = [Quad(w.iri, *each, w.graph) for w in findings for each in verdict.items()]
+        self._apply(Delta(removed, added + self._agent_if_new()), "Accept a finding")
+
     def set_status(self, thing: NamedNode, status: NamedNode | None) -> None:
         """Of a page, or of a reading."""
         reading, stated = (

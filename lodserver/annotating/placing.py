@@ -3,8 +3,10 @@
 from pyoxigraph import Literal, NamedNode, Quad
 
 from ontology.line_order import is_right_to_left, place_among
+from ontology.recutting import lying_on
 from ontology.terms import MS, PROV
 from ontology.zones import Box
+from queries.analysis import Proposal
 from queries.archive import Archive
 from queries.contents import Annotation
 from queries.layers import Line
@@ -34,7 +36,8 @@ def placed(
         for each in archive.lines(line.surface)
         if each.iri != iri and each.position and _graph_of(archive, each) in (PUBLIC_GRAPH, graph)
     ]
-    count = _lines_before(others, line)
+    count = _as_proposed(Proposal.on(archive, line.surface), others, line)
+    count = _lines_before(others, line) if count is None else count
     position = others[count - 1].position + 1 if count else 1
     kept = {quad for quad in quads if quad.predicate not in (MS.position, MS.inLayer)}
     kept.add(Quad(iri, MS.position, Literal(position), graph))
@@ -48,6 +51,19 @@ def placed(
             removed.append(Quad(each.iri, MS.position, Literal(each.position), graph))
             added.append(Quad(each.iri, MS.position, Literal(position), graph))
     return kept, Delta(removed, added)
+
+
+def _as_proposed(proposal: Proposal | None, others: list[Line], line: Annotation) -> int | None:
+    """Lines that were found together keep the order that they were found in."""
+    drawn = {number: each.outline for number, each in enumerate(others) if each.outline}
+    if not (proposal and drawn and line.outlines):
+        return None
+    own, *ranks = lying_on([line.outlines[0], *drawn.values()], proposal.outlines)
+    known = [(rank, number) for rank, number in zip(ranks, drawn, strict=True) if rank is not None]
+    if own is None or not known or own in ranks:
+        return None
+    earlier = [each for each in known if each[0] < own]
+    return max(earlier)[1] + 1 if earlier else min(known)[1]
 
 
 def _lines_before(others: list[Line], line: Annotation) -> int:

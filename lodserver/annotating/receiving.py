@@ -23,7 +23,7 @@ from queries.contents import HTML, Annotation, Quote, Target, Wording
 LONGEST_TEXT, LONGEST_QUOTE, MOST_TARGETS, DEEPEST = 50_000, 5_000, 50, 20
 
 _OURS = {"id", "body", "bodyValue", "target", "creator", "created", "modified"}
-_OURS |= {"@context", "type", "motivation", "visibility", "held"}
+_OURS |= {"@context", "type", "motivation", "visibility", "held", "unreviewed"}
 _OF_A_BODY = ("id", "type", "value", "format", "language", "textDirection")
 _ADDRESSES = ("email", "email_sha1", "mbox", "foaf:mbox", "schema:email")
 _AROUND_A_QUOTE = 32

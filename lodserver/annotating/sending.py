@@ -43,6 +43,7 @@ class Sender:
             "modified": work.modified,
             "visibility": visibility_of(work.graph),
             "held": work.is_held,
+            "unreviewed": work.is_unreviewed,
         }
         content = _reading(work) if work.kind == MS.Transcription else self._annotation(work)
         return {"@context": None, "id": None} | content | {k: v for k, v in facts.items() if v}

@@ -47,6 +47,8 @@ def main() -> None:
     """Turns a folder of manuscript scans into a linked-data site."""
     # At Python's usual 700, looking for cycles among RDF terms is a fifth of a command's time.
     gc.set_threshold(50_000)
+    # NumPy's own threads would spin on the cores that requests and workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @main.command()
@@ -215,6 +217,22 @@ def search(words: Sequence[str], as_json: bool, sparql: bool, order: str, data: 
 def validate(file: Path | None, data: Path) -> None:
     """Check the store, or whether an RDF file could be added to it."""
     run(data, "validate", file=str(file.absolute()) if file else None)
+
+
+@main.command()
+@click.argument("what", default="all")
+@click.option("--lines", is_flag=True, help="Propose lines on the pages that have none.")
+@click.option("--layout", is_flag=True, help="Mark headings, marginal notes, seals and so on.")
+@click.option(
+    "--direction",
+    type=click.Choice(["left-to-right", "right-to-left"]),
+    help="Of the writing, where the archive and the page do not show it.",
+)
+@data_option
+def analyse(what: str, lines: bool, layout: bool, direction: str | None, data: Path) -> None:
+    """Find the lines and the layout of a page, a collection or all. With neither option, both."""
+    sought = [name for name, on in (("lines", lines), ("layout", layout)) if on or lines == layout]
+    run(data, "analyse", what=text(what), sought=sought, direction=direction or "")
 
 
 @main.command()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lodserver.accounts import AccountError
-from lodserver.commands import accounts, archive, export, ingest, partners, schema
+from lodserver.commands import accounts, analysis, archive, export, ingest, partners, schema
 from lodserver.console import Console
 from lodserver.folder import DataFolder
 from queries.search.errors import SearchError
@@ -18,7 +18,7 @@ from store.sparql.errors import QueryError
 
 _ALL: tuple[Callable[..., int], ...] = tuple(
     command
-    for module in (accounts, archive, export, ingest, partners, schema)
+    for module in (accounts, analysis, archive, export, ingest, partners, schema)
     for command in module.COMMANDS
 )
 COMMANDS = {command.__name__: command for command in _ALL}

@@ -2,18 +2,17 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode
 
-from ingest.describing.tables import Shelfmarks
 from ingest.errors import DiskFullError, HeldError
 from ingest.jobs import reading
-from ingest.meeting import key_of
 from ingest.register import Register, slug_of
 from ingest.workers import Workers
+from lodserver.commands.places import one_place
 from lodserver.console import Console, counted, print_line
 from lodserver.exporting import WRITERS
 from lodserver.exporting.extract import Extract, File, Image
@@ -48,14 +47,7 @@ def export(
     reading: str = "",
 ) -> int:
     register = folder.register()
-    places = _named(register, what) or [*_readings(folder, what)]
-    if len(places) != 1:
-        slugs = ", ".join(sorted(slug_of(place) for place in places if place)[:10])
-        console.say(
-            f"Error: Several places are called {what}. Give one of {slugs}."
-            if places
-            else f"Error: Here nothing is called {what}. Give a shelfmark, a slug, an IRI or all."
-        )
+    if not (places := one_place(register, console, what, lambda: _readings(folder, what))):
         return 1
     if format_name == "jp2":
         return _export_images(folder, console, places[0], output)
@@ -145,17 +137,6 @@ def _export_images(folder: DataFolder, console: Console, top: NamedNode | None, 
                 failed += 1
     print_line(console, f"Wrote {counted(len(copies) - failed, 'file')} to {output}")
     return 1 if failed else 0
-
-
-def _named(register: Register, what: str) -> list[NamedNode | None]:
-    """None is the whole archive."""
-    if what == "all":
-        return [None]
-    with suppress(ValueError):
-        iri = NamedNode(what) if "://" in what else register.iris.thing(what)
-        if register.view.describes(iri):
-            return [iri]
-    return [*Shelfmarks(register).named_by(key_of(what))]
 
 
 def _photos(register: Register, place: NamedNode | None) -> Iterator[NamedNode]:

@@ -13,6 +13,7 @@ from ingest.errors import DiskFullError, StoppedError
 from ingest.options import MB, minding_the_disk
 from ingest.run import Ingest
 from ingest.sources import Source, unreadable
+from lodserver.analysing.background import work_until
 from lodserver.errors import SiteError
 from lodserver.folder import DataFolder
 from lodserver.intake.drop_folder import DropFolder, dropped_sources
@@ -34,13 +35,16 @@ def running_jobs(folder: DataFolder, watched: Sequence[Path]) -> Iterator[Callab
     """Gives a function that ends them early. The job in hand then waits for the next start."""
     ending = threading.Event()
     runner = threading.Thread(target=Runner(folder, ending).run, daemon=True)
+    analyst = threading.Thread(target=work_until, args=(ending, folder), daemon=True)
 
     def end() -> None:
-        for event in (ending, folder.jobs.interruption, folder.jobs.has_work):
+        for event in (ending, folder.jobs.interruption, folder.jobs.has_work, folder.runs.has_work):
             event.set()
+        analyst.join()
         runner.join()  # but no watcher, which may be stuck on a share that does not answer
 
     runner.start()
+    analyst.start()
     minutes = folder.settings.partner_minutes
     threading.Thread(target=folder.following.run, args=(minutes, ending), daemon=True).start()
     for path in watched:

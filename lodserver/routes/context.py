@@ -32,6 +32,8 @@ class Site(NamedTuple):
     sign_ins: Throttle
     mailings: Throttle
     """Registrations, and requests for a new password."""
+    pictures: Throttle
+    """Those that are sent to search by."""
 
 
 def site() -> Site:

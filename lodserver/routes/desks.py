@@ -5,12 +5,13 @@ from contextlib import contextmanager, suppress
 
 from flask import request
 from pyoxigraph import NamedNode
+from werkzeug import Response
 from werkzeug.exceptions import Gone, NotFound
 
 from lodserver.annotating.desk import Desk
 from lodserver.annotating.rights import Rights
 from lodserver.annotating.sending import Sender
-from lodserver.routes.context import archive, site, user
+from lodserver.routes.context import archive, no_content, onward, site, user
 from lodserver.routes.credentials import author
 from ontology.messages import say
 from queries.works import Work
@@ -57,3 +58,8 @@ def tags_given() -> list[str]:
     """An ETag of any of a work's formats begins with the work's own tag."""
     tags = request.if_match.as_set(include_weak=True) | set(request.form.getlist("tag"))
     return [tag.partition("-")[0] for tag in tags]
+
+
+def done() -> Response:
+    """The answer to a small form, which the workbench sends without leaving the page."""
+    return onward() if "next" in request.form else no_content()

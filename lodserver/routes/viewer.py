@@ -1,14 +1,15 @@
 """A surface's page, which is also the workbench, and its strip of thumbnails."""
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from flask import Blueprint, render_template, request
 from pyoxigraph import NamedNode
 
 from lodserver.leafing import Leafing
-from lodserver.routes.context import archive, root_path, site
+from lodserver.routes.context import archive, root_path, site, user
 from lodserver.routes.desks import named
 from lodserver.routes.staging import facing, stage_for
 from lodserver.routes.template_tools import line_id, page_address
@@ -16,6 +17,8 @@ from lodserver.routes.trail import followed_trail
 from lodserver.transcript import dressed
 from ontology.iris import document_of
 from ontology.terms import DCTERMS, MS, RDF
+from queries.analysis import LAYOUT_CLASSES, Proposal
+from queries.catalogue.terms import Terms
 from queries.contents import Annotation
 from queries.layers import Layer, collations
 from queries.search.marking import Marker
@@ -24,6 +27,8 @@ from queries.works import Work
 from store.change import WITHHELD
 
 blueprint = Blueprint("viewer", __name__)
+
+_Entry: TypeAlias = tuple[Work, Annotation, str]
 
 MEMBERS_PER_PAGE = 60
 _THUMBNAILS = 16
@@ -48,10 +53,16 @@ def viewer(surface: NamedNode) -> str:
     compared = collations(reader.view, surface, texts)
     readings = reader.readings_of(work.iri for work in works)
     chosen = request.args.get("reading")
+    layers = _layers(works, trail.marker if trail else Marker(()))
+    proposal = Proposal.on(reader, surface) if user() else None
+    drawn = [outline for _, line, _ in layers["line"] for outline in line.outlines]
     return render_template(
         "viewer.html",
         thing=surface,
-        layers=_layers(works, trail.marker if trail else Marker(())),
+        layers=layers | {"tag": [each for each in layers["tag"] if not each[0].links(MS.review)]},
+        findings=_by_class([each for each in layers["tag"] if each[0].links(MS.review)]),
+        proposal=proposal,
+        proposed=proposal.still_open(drawn) if proposal else [],
         texts=texts,
         shown=shown,
         collations=compared,
@@ -73,7 +84,17 @@ def _shown(texts: list[Layer]) -> Layer | None:
     return next((each for each in texts if each.iri.value == wanted), next(iter(texts), None))
 
 
-def _layers(works: list[Work], marker: Marker) -> dict[str, list[tuple[Work, Annotation, str]]]:
+def _by_class(findings: list[_Entry]) -> list[tuple[NamedNode, int, list[_Entry]]]:
+    """Each class with the number of its colour, and its findings from the top of the page down."""
+    known = Terms(archive()).of(LAYOUT_CLASSES) if findings else []
+    classes: dict[NamedNode, list[_Entry]] = defaultdict(list)
+    for entry in sorted(findings, key=lambda each: [o.box.y for o in each[1].outlines]):
+        classes[entry[1].concepts[0]].append(entry)
+    order = [*dict.fromkeys([*known, *classes])]
+    return [(each, number, classes[each]) for number, each in enumerate(order) if each in classes]
+
+
+def _layers(works: list[Work], marker: Marker) -> dict[str, list[_Entry]]:
     contents = {work.iri: Annotation.of(work) for work in works}
     quotes = {line_id(iri): each.quote for iri, each in contents.items() if each.quote}
     works = sorted(works, key=lambda work: work.text(MS.sharedBy))  # partners' come last

@@ -7,9 +7,9 @@ from werkzeug import Response
 from werkzeug.exceptions import BadRequest, NotFound
 
 from lodserver.annotating.desk import check_is_current
-from lodserver.routes.context import archive, no_content, onward, searcher
+from lodserver.routes.context import archive, searcher
 from lodserver.routes.credentials import signed_in_as
-from lodserver.routes.desks import at_the_desk, named, tags_given, work_at
+from lodserver.routes.desks import at_the_desk, done, named, tags_given, work_at
 from lodserver.routes.template_tools import href
 from ontology.messages import say
 from ontology.terms import DCTERMS, MS
@@ -32,7 +32,7 @@ def status() -> Response:
         if (reading := archive().work(thing)) and tags_given():
             check_is_current(reading, tags_given())
         desk.set_status(thing, STATUSES[name])
-    return _done()
+    return done()
 
 
 @blueprint.get("/next-page")
@@ -65,8 +65,4 @@ def moderate() -> Response:
             raise BadRequest("The decision is accept or decline.")
         check_is_current(work, tags_given())
         decisions[decision](work)
-    return _done()
-
-
-def _done() -> Response:
-    return onward() if "next" in request.form else no_content()
+    return done()

@@ -17,6 +17,7 @@ await build({
     "arrange.ts",
     "authorities.ts",
     "ingest.ts",
+    "training.ts",
     "sparql.ts",
     "site.css",
     "sparql.css",

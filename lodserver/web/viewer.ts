@@ -6,6 +6,7 @@ import { find } from "./viewer/dom";
 import { Layers } from "./viewer/layers";
 import { Lines } from "./viewer/lines";
 import { Pages } from "./viewer/pages";
+import { wireSearchByZone } from "./viewer/similar";
 import { Strip } from "./viewer/strip";
 import { citedRegion, wireTools } from "./viewer/tools";
 
@@ -39,6 +40,7 @@ image.onClick(({ x }) => {
 wireCompareLinks();
 addEventListener("hashchange", showWhatIsCited);
 wireTools(find(".tools"), stage, image);
+wireSearchByZone(stage, image);
 compare();
 await image.open();
 showWhatIsCited();

@@ -11,6 +11,7 @@ import numpy as np
 from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
+from ontology.lists import term
 from ontology.terms import DCTERMS, MS
 from queries.archive import Archive
 from queries.concepts import Concepts
@@ -18,7 +19,7 @@ from queries.search.compiler import Search, has_words
 from queries.search.documents import COLLECTION, CONCEPT, KIND, SPANS, years_of
 from queries.search.fields import WHERE_TO_LOOK
 from queries.search.matching import Matcher
-from queries.search.record_fields import FEATURES, overlapping
+from queries.search.record_fields import having, overlapping
 from queries.search.tree import IsCollection, Kind, Node, Tagged, of_kind
 from store.index.postings import Numbers
 
@@ -93,7 +94,8 @@ class Facets:
             if self.archive.view.count(MS.Manuscript)
             else ()
         )
-        counted = (Choice(name, self._count(FEATURES[name], hits), f"has:{name}") for name in names)
+        found = {e: having(e, frozenset(), frozenset([term(f"layout-{e}")])) for e in names}
+        counted = (Choice(name, self._count(found[name], hits), f"has:{name}") for name in names)
         return [each for each in counted if each.hits]
 
     def _count(self, node: Node, hits: Numbers) -> int:

@@ -53,6 +53,10 @@ class Names(Protocol):
 
     def terms(self, name: str) -> frozenset[NamedNode]: ...
 
+    def classes(self, name: str) -> frozenset[NamedNode]: ...
+
+    def example(self, name: str) -> Node: ...
+
 
 Reader: TypeAlias = Callable[[str, Names], Node | None]
 
@@ -206,7 +210,8 @@ FIELDS: dict[str, Reader | Wording] = {
     "support": Named((MS.support, MS.paper), is_a_term=True),
     "incipit": Wording(MS.incipit),
     "colophon": Wording(MS.colophon),
-    "has": lambda value, names: having(value, names.terms(value)),
+    "has": lambda value, names: having(value, names.terms(value), names.classes(value)),
+    "like": lambda value, names: names.example(value),
     "date": lambda value, _: overlapping(value),
     "headword": Wording(MS.headword),
 }

@@ -20,6 +20,8 @@ from queries.search.errors import SearchError
 from queries.search.patterns import Phrase, Word
 from queries.search.tree import (
     All,
+    Among,
+    Bearing,
     Cited,
     Condition,
     Dated,
@@ -121,6 +123,11 @@ class Matcher:
                 return self._scored(node, counts, counts)
             case Cited():
                 return self._cited(node)
+            case Among(hits, scores):
+                # The scores of the words beside it are in these already.
+                ranks = np.zeros(self.snapshot.size)
+                ranks[[self.snapshot.numbering[each.value] for each in hits]] = np.add(scores, 1)
+                return Found(ranks > 0, AHEAD_OF_ALL_TEXT * ranks)
         return Found(self._meeting(node))
 
     def _scored(self, term: Text, counts: Numbers, whole_counts: Numbers) -> Found:
@@ -236,12 +243,18 @@ class Matcher:
                 while not np.array_equal(wider := inside | inside[snapshot.parents], inside):
                     inside = wider
                 return inside
-            case Tagged(_, concepts):
-                tags = snapshot.having(CONCEPT, (concept.value for concept in concepts))
-                pages = np.zeros(snapshot.size, dtype=bool)
-                pages[snapshot.parents[tags]] = True
-                return np.where(self.of_kind(Kind.CONCEPT), tags, pages[self.places])
+            case Tagged() | Bearing():
+                return self._by_its_tags(condition)
         raise TypeError(condition)
+
+    def _by_its_tags(self, wanted: Tagged | Bearing) -> Mask:
+        concepts = wanted.with_narrower if isinstance(wanted, Tagged) else wanted.concepts
+        tags = self.snapshot.having(CONCEPT, (concept.value for concept in concepts))
+        pages = np.zeros(self.snapshot.size, dtype=bool)
+        pages[self.snapshot.parents[tags]] = True
+        if isinstance(wanted, Bearing):
+            return pages
+        return np.where(self.of_kind(Kind.CONCEPT), tags, pages[self.places])
 
 
 def _is_strict(form: Phrase) -> bool:

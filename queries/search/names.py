@@ -11,11 +11,13 @@ from ontology.iris import Iris
 from ontology.names import is_called, keys_of
 from ontology.readings import WORDS, clean
 from ontology.terms import FOAF, MS, RDFS, SKOS, lexical, reachable_from
+from queries.analysis import LAYOUT_CLASSES
 from queries.authorities import class_of, names_of
 from queries.catalogue.terms import Terms
 from queries.concepts import Concepts
 from queries.search.citations import citation, whole_shelfmark
 from queries.search.documents import LABEL, NAME
+from queries.search.examples import Examples
 from queries.search.matching import Matcher
 from queries.search.parsing import LONGEST_SEARCH
 from queries.search.patterns import forms_of
@@ -36,6 +38,7 @@ class ArchiveNames:
     matcher: Matcher
     iris: Iris
     lists: Terms
+    examples: Examples
     unknown: list[tuple[str, str]] = field(default_factory=list)
     """What was named in vain, each with the kind of thing that it should have been."""
 
@@ -95,6 +98,14 @@ class ArchiveNames:
     def terms(self, name: str) -> frozenset[NamedNode]:
         """Of the catalogue's lists, with those below them."""
         return self.with_narrower(self._by_iri(name) or frozenset(self.lists.everywhere(name)))
+
+    def classes(self, name: str) -> frozenset[NamedNode]:
+        """Of the objects on pages."""
+        called = (self.lists.called(LAYOUT_CLASSES, e) for e in (name, name.removesuffix("s")))
+        return self.with_narrower(self._by_iri(name) or frozenset(filter(None, called)))
+
+    def example(self, name: str) -> Node:
+        return self.examples.read(name, self.places)
 
     def _names_of(self, thing: NamedNode) -> list[str]:
         names = [lexical(t.object) for each in _NAMING for t in self.view.triples(thing, each)]

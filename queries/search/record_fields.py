@@ -14,7 +14,7 @@ from ontology.records import PLACES, ROLES
 from ontology.terms import DCTERMS, MS
 from ontology.written_dates import Span, read_date
 from queries.search.errors import BadValueError
-from queries.search.tree import Either, Having, Linked, Node, Overlapping
+from queries.search.tree import Bearing, Either, Having, Linked, Node, Overlapping
 
 
 def _one_of(predicate: NamedNode, scheme: str, *names: str) -> Linked:
@@ -45,20 +45,22 @@ LINKS = (
 )
 
 
-def having(value: str, terms: frozenset[NamedNode]) -> Node:
-    """A feature, or any kind of event, decoration, surrogate or status."""
+def having(value: str, terms: frozenset[NamedNode], classes: frozenset[NamedNode]) -> Node:
+    """A record's feature, or any kind of event or decoration; or a class of object on a page."""
     name = re.sub("[ _]", "-", fold(value))
+    on_a_page = [Bearing(classes)] if classes else []
     if feature := FEATURES.get(name) or FEATURES.get(name.removesuffix("s")):
-        return feature
-    if not terms:
+        return Either((feature, *on_a_page))
+    if not terms and not classes:
         raise BadValueError(
             say(
-                "A record can have %(names)s, or a kind of event or decoration.",
+                "A record can have %(names)s, or a kind of event or decoration. A page can have "
+                "marginalia, or any other class of its layout.",
                 names=", ".join(FEATURES),
             ),
-            difflib.get_close_matches(name, FEATURES, 1, 0)[0],
+            difflib.get_close_matches(name, [*FEATURES, "marginalia", "illustration"], 1, 0)[0],
         )
-    return Either((Linked(DCTERMS.type, terms), Linked(MS.standing, terms)))
+    return Either((Linked(DCTERMS.type, terms), Linked(MS.standing, terms), *on_a_page))
 
 
 def overlapping(value: str) -> Node:

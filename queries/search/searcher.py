@@ -10,23 +10,26 @@ import numpy as np
 from pyoxigraph import NamedNode
 
 from ontology.iris import Iris
+from ontology.terms import MS
 from queries.archive import Archive
 from queries.catalogue.terms import Terms
 from queries.progress import Progress
 from queries.search.compiler import Asked, Search, compile_search
 from queries.search.documents import Texts
 from queries.search.errors import SearchError
+from queries.search.examples import Examples, examples_in, with_hits
 from queries.search.facets import Choice, Facets
 from queries.search.hits import Hit, read_hit
 from queries.search.marking import Marker
 from queries.search.matching import AHEAD_OF_ALL_TEXT, Found, Matcher
 from queries.search.names import ArchiveNames
 from queries.search.spelling import respellings
-from queries.search.tree import All, Cited, Either, Kind, Within, leaves, of_kind
+from queries.search.tree import All, Bearing, Cited, Either, Kind, Like, Within, leaves, of_kind
 from store.index.postings import Mask, Numbers
 from store.index.snapshot import Snapshot
 
-_MOST_SUGGESTIONS = 3
+_MOST_SUGGESTIONS, _MOST_FINDINGS = 3, 4
+_SECONDS_TO_DESCRIBE = 1
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,19 @@ class Searcher:
     snapshot: Snapshot
     iris: Iris
     seconds: float
+    examples: Examples
 
     def search(self, asked: Asked) -> "Answer":
         matcher = Matcher(self.snapshot, self.seconds)
-        names = ArchiveNames(self.archive.view, matcher, self.iris, Terms(self.archive))
-        return Answer(self, asked, compile_search(asked, names), matcher, names.unknown)
+        names = self.names(matcher)
+        search = compile_search(asked, names)
+        if not (search.tree and examples_in(search.tree)):
+            return Answer(self, asked, search, matcher, names.unknown)
+        waiting = self.examples.likeness.catch_up(min(self.seconds / 4, _SECONDS_TO_DESCRIBE))
+        settled = self.examples.settled(search.tree, matcher)
+        ways = search.tree, search.as_typed, search.as_shelfmark
+        search = Search(*(each and with_hits(each, settled) for each in ways))
+        return Answer(self, asked, search, matcher, names.unknown, tuple(settled), waiting)
 
     def progress(self) -> Progress:
         return Progress(Matcher(self.snapshot, self.seconds))
@@ -50,10 +61,9 @@ class Searcher:
         )
         return map(self.snapshot.iri, np.flatnonzero(found.hits).tolist())
 
-    def names(self) -> ArchiveNames:
-        return ArchiveNames(
-            self.archive.view, Matcher(self.snapshot, self.seconds), self.iris, Terms(self.archive)
-        )
+    def names(self, matcher: Matcher | None = None) -> ArchiveNames:
+        matcher, terms = matcher or Matcher(self.snapshot, self.seconds), Terms(self.archive)
+        return ArchiveNames(self.archive.view, matcher, self.iris, terms, self.examples)
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,9 @@ class Answer:
     search: Search
     matcher: Matcher
     unknown: list[tuple[str, str]]
+    examples: tuple[Like, ...] = ()
+    undescribed: int = 0
+    """How many pictures could not be compared with the examples yet."""
 
     @property
     def total(self) -> int:
@@ -73,6 +86,15 @@ class Answer:
     @property
     def marker(self) -> Marker:
         return Marker(self.search.terms)
+
+    def findings_on(self, page: NamedNode) -> list[NamedNode]:
+        """Some of the tags for which `has:` has found a page."""
+        wanted = leaves(self.search.tree, wanted_only=True)
+        concepts = {each for leaf in wanted if isinstance(leaf, Bearing) for each in leaf.concepts}
+        archive = self.searcher.archive
+        on_it = sorted(archive.view.subjects(MS.onSurface, page), key=str) if concepts else ()
+        tags = (each for each in on_it if concepts.intersection(archive.concepts_of(each)))
+        return [*islice(tags, _MOST_FINDINGS)]
 
     def hits(self, part: slice, by_relevance: bool = True) -> Iterator[Hit]:
         """The search is made at once, and each hit is read when it is reached."""
@@ -104,7 +126,7 @@ class Answer:
 
     def suggestions(self) -> list[str]:
         """For a search that found nothing, some that would find something."""
-        if self.total or not self.search.tree:
+        if self.total or self.examples or not self.search.tree:
             return []
         texts = respellings(self.asked.text, self.searcher.snapshot)
         return list(islice(filter(self._finds_something, texts), _MOST_SUGGESTIONS))

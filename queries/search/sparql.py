@@ -20,6 +20,8 @@ from queries.search.documents import DAY, ENTRY_PREDICATES, SHELFMARK, record_pr
 from queries.search.record_fields import LINKS
 from queries.search.tree import (
     All,
+    Among,
+    Bearing,
     Cited,
     Condition,
     Dated,
@@ -200,6 +202,11 @@ def _patterns(condition: Condition) -> list[str]:
             )
             on_it = "?hit ms:onSurface ?page ; a ms:Note", "?hit ms:foundIn ?page ; a ms:Entry"
             return [tags + each for each in ("BIND(?tag AS ?hit)", "BIND(?page AS ?hit)", *on_it)]
+        case Bearing(concepts):
+            tag = "?tag oa:hasBody ?concept ; a ms:ConceptTag ; ms:onSurface ?hit"
+            return [f"{_values('?concept', concepts)}\n{tag}"]
+        case Among(hits):
+            return [f"# those whose images are nearest\n{_values('?hit', hits)}"]
         case Linked(predicate, values):
             link = f"{predicate} ?link FILTER(?link IN ({_listed(values)}))"
             return _in_the_record(link) if predicate in LINKS else _of_hit_or_line(link)

@@ -8,8 +8,10 @@ from typing import TypeAlias
 from pyoxigraph import NamedNode
 
 from ontology.readings import Reading
+from ontology.zones import Outline
 from queries.search.patterns import Phrase, any_of
 from store.index.documents import TEXT
+from tiles.analysis.descriptors import Measure
 
 
 class Kind(StrEnum):
@@ -157,6 +159,32 @@ class Having:
 
 
 @dataclass(frozen=True)
+class Bearing:
+    """The hit is a page that has a tag with one of these concepts."""
+
+    concepts: frozenset[NamedNode]
+
+
+@dataclass(frozen=True)
+class Like:
+    """The hit looks like an example. Before a search is answered, this gives way to `Among`."""
+
+    descriptor: bytes
+    measure: Measure | None
+    typed: str
+    """What names the example, without the measure."""
+    surface: NamedNode | None = None
+    outline: Outline | None = None
+    itself: NamedNode | None = None
+
+
+@dataclass(frozen=True)
+class Among:
+    hits: tuple[NamedNode, ...]
+    scores: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Not:
     part: "Node"
 
@@ -171,8 +199,9 @@ class Either:
     parts: tuple["Node", ...]
 
 
+_OnThePage: TypeAlias = Tagged | Bearing | Like | Among
 Condition: TypeAlias = (
-    Cited | OfKind | IsCollection | Within | Tagged | Linked | Dated | Overlapping | Having
+    Cited | OfKind | IsCollection | Within | _OnThePage | Linked | Dated | Overlapping | Having
 )
 Leaf: TypeAlias = Words | Near | Regex | Condition
 Node: TypeAlias = Leaf | Not | All | Either

@@ -35,7 +35,8 @@ class Snapshot:
         fields: dict[str, Field],
     ) -> None:
         self._iris = iris
-        self._resources = resources
+        self.numbering = resources
+        """It is shared with later snapshots, and so may name resources past `size`."""
         self._slot_of = slot_of
         self._slots = slots
         self._fields = fields
@@ -49,7 +50,7 @@ class Snapshot:
 
     def named(self, iris: Iterable[str]) -> Mask:
         mask = np.zeros(self.size, dtype=bool)
-        mask[[n for iri in iris if 0 < (n := self._resources.get(iri, 0)) < self.size]] = True
+        mask[[n for iri in iris if 0 < (n := self.numbering.get(iri, 0)) < self.size]] = True
         return mask
 
     def listing(self, field: str, is_folded: bool = False) -> Listing:

@@ -18,6 +18,7 @@ KINDS = (
     OWL.AnnotationProperty,
     MS.Status,
     MS.View,
+    MS.Review,
 )
 OUR_TERMS = [term for kind in KINDS for term in VOCABULARY.terms(kind) if is_ours(term)]
 

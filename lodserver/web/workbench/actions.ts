@@ -11,7 +11,16 @@ export class Actions {
       event.preventDefault();
       const fields = new URLSearchParams([...new FormData(form, event.submitter)] as string[][]);
       fields.delete("next");
-      this.perform(() => send("POST", form.getAttribute("action") ?? "", fields));
+      const button = event.submitter as HTMLButtonElement | null;
+      const meanwhile = button?.dataset.meanwhile;
+      if (meanwhile) {
+        announce(meanwhile);
+        button.disabled = true;
+      }
+      this.perform(() => send("POST", form.getAttribute("action") ?? "", fields)).then((isDone) => {
+        if (meanwhile) button.disabled = false;
+        if (meanwhile && isDone) announce("");
+      });
     });
   }
 

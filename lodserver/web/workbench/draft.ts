@@ -39,6 +39,8 @@ export interface Draft {
   points?: Point[];
   quote?: Quote;
   hasNewZone?: boolean;
+  /** The number of the proposed line that it was begun from. */
+  proposed?: number;
   /** What the site had when this was begun, which has what the editor does not show. */
   saved?: { tag: string; document: Sent };
   isChanged?: boolean;

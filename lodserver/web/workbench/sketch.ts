@@ -77,7 +77,8 @@ export class Sketch {
   }
 
   private pressed(event: PointerEvent): void {
-    if (event.button || !event.isPrimary) return;
+    const isReshaping = this.points.length > 0 && !this.stage.classList.contains("drawing");
+    if (event.button || !event.isPrimary || !(this.shape || isReshaping)) return;
     event.preventDefault();
     const [start, before] = [this.at(event), this.points];
     const corner = (event.target as SVGElement).dataset.corner;

@@ -8,7 +8,7 @@ import { Actions } from "./actions";
 import { Composer } from "./composer";
 import { type Draft, draftOf, newDraft, type Sent } from "./draft";
 import { AnnotationEditor } from "./editor";
-import { boxOf } from "./geometry";
+import { boxOf, pathOf, pointsOf } from "./geometry";
 import { Outbox } from "./outbox";
 import { selectedQuote } from "./quoting";
 import { listDrafts, showQueued, showSaveState } from "./save-state";
@@ -92,6 +92,7 @@ export class Workbench {
     onAction(find(".text"), {
       edit: (button) => this.edit(lines.of(button)),
       delete: (button) => this.delete(this.draftFor(lines.of(button))),
+      type: (button) => this.edit(lines.of(button)),
       compose: (button) => this.composer.begin(button.dataset),
     });
     onAction(find("#drafts"), {
@@ -117,6 +118,10 @@ export class Workbench {
       if (!this.drafts.isDurable && this.drafts.all.length) event.preventDefault();
     });
     lines.onPick((line, isAgain) => isAgain && !this.composer.open && this.edit(line));
+    this.viewer.image.onClick(({ x }) => {
+      const place = lines.selected?.text.querySelector<HTMLInputElement>("[name=x]");
+      if (place) place.value = String(x); // where a proposed line is to be split
+    });
     pages.onChange(({ isAnotherImage }) => {
       if (this.editor.draft && this.editor.draft.page !== stage.dataset.iri) this.editor.close();
       if (isAnotherImage) this.sketch.arm(undefined);
@@ -168,11 +173,21 @@ export class Workbench {
   }
 
   private draftFor(line: Line | undefined): Draft | undefined {
-    const { iri, tag = "", annotation } = line?.text.dataset ?? {};
+    const { iri, tag = "", annotation, layer } = line?.text.dataset ?? {};
+    if (line && layer === "proposed") return this.draftOn(line);
     if (!line || !annotation) return undefined;
     const saved = this.newer.get(iri) ?? { tag, document: JSON.parse(annotation) };
     const begun = this.drafts.all.find((draft) => draft.saved?.document.id === iri);
     return begun ?? draftOf(this.viewer.stage, line, saved);
+  }
+
+  private draftOn({ text, zones }: Line): Draft {
+    const { stage } = this.viewer;
+    const [path, proposed] = [zones[0]?.getAttribute("d") ?? "", Number(text.dataset.number)];
+    const isBegun = (draft: Draft) =>
+      draft.page === stage.dataset.iri && pathOf(draft.points ?? []) === path;
+    const fresh = { ...newDraft(stage, "line", this.visibility), points: pointsOf(path), proposed };
+    return this.drafts.all.find(isBegun) ?? fresh;
   }
 
   private async resume(draft: Draft): Promise<void> {
@@ -195,9 +210,7 @@ export class Workbench {
     const { lines } = this.viewer;
     if (!draft.saved) this.visibility = draft.visibility;
     if (draft.isChanged) this.outbox.post(draft);
-    const all = lines.shown.filter(({ text }) => text.dataset.layer === "line");
-    const place = all.findIndex(({ text }) => text.dataset.iri === draft.saved?.document.id);
-    const next = place < 0 ? undefined : all.slice(place + 1).find(({ text }) => text.dataset.tag);
+    const next = this.lineAfter(draft);
     if (goesOn && next) {
       this.edit(next);
       lines.reveal(next, false);
@@ -207,6 +220,15 @@ export class Workbench {
     } else {
       this.focusOnThePage();
     }
+  }
+
+  private lineAfter({ saved, proposed }: Draft): Line | undefined {
+    const { shown } = this.viewer.lines;
+    if (proposed) return shown.find(({ text }) => Number(text.dataset.number) > proposed);
+    const all = shown.filter(({ text }) => text.dataset.layer === "line");
+    const place = all.findIndex(({ text }) => text.dataset.iri === saved?.document.id);
+    const next = all.slice(place + 1).find(({ text }) => text.dataset.tag);
+    return place < 0 ? undefined : (next ?? shown.find(({ text }) => text.dataset.number));
   }
 
   private async settled(draft: Draft, document: Sent | undefined): Promise<void> {

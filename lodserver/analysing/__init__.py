@@ -1,0 +1,1 @@
+"""Page analysis on a site: running it, and keeping what it finds."""

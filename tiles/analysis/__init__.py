@@ -1,0 +1,1 @@
+"""Reading a page without reading its text: ink, lines, layout and likeness."""
