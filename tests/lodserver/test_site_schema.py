@@ -115,7 +115,7 @@ def test_stored_data_follows_a_new_ontology_and_is_checked_against_new_shapes(tm
 def test_files_that_cannot_be_enforced_keep_the_site_shut_and_check_says_why(
     tmp_path, run, text, words
 ):
-    assert run("ontology", "check") == (0, "The ontology and shapes, in 5 files, are sound.\n")
+    assert run("ontology", "check") == (0, "The ontology and shapes, in 6 files, are sound.\n")
     write(tmp_path / "data" / "shapes" / "a.ttl", turtle(text))
     for command in (["query", "ASK {}"], ["ontology", "check"]):
         status, said = run(*command)
