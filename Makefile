@@ -39,7 +39,6 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.tiles
 	$(BIN)/python -m benchmarks.ingest
 	$(BIN)/python -m benchmarks.intake
-	$(BIN)/pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks.sparql
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.saves
@@ -47,6 +46,7 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.lines
 	$(BIN)/python -m benchmarks.layout
 	$(BIN)/python -m benchmarks.likeness
+	$(BIN)/python -m benchmarks.federation
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci

@@ -11,7 +11,7 @@ from ingest.formats.description_table import has_shelfmark_heading
 from ingest.formats.hocr import is_hocr
 from ingest.formats.rdf import syntax_of
 from ingest.formats.sidecar import is_sidecar
-from ingest.formats.texts import BYTES_LOOKED_AT, ROOTS
+from ingest.formats.texts import BYTES_LOOKED_AT, ROOTS, readers_by_suffix
 from ingest.formats.xml import root_name
 from ingest.iiif.values import is_iiif
 from ingest.jobs import NO_IMAGE, TextFacts, glance
@@ -152,6 +152,8 @@ def _sort(source: Source, limits: Limits, found: Survey, unread: list[Source]) -
     if image_format(start):
         limits.check_size(path.stat().st_size)
         return found.scans.append(source)
+    if readers_by_suffix(path):
+        return unread.append(source)
     if extension in (".json", ".jsonld", "") and is_iiif(start, _end_of(path)):
         return found.manifests.append(source)
     if syntax := syntax_of(path.name, start[:1024], source.is_named and extension == ".json"):

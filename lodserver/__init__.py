@@ -1,7 +1,7 @@
 """lodserver: a folder of scans as a validated linked-data site.
 
-The names in `__all__` are the whole of the Python API, described in docs/python.md. Every other
-module, here and in the packages beside this one, is private and may change in any release.
+The names in `__all__`, and those in `lodserver.plugins`, are the whole of the Python API. Every
+other module, here and in the packages beside this one, is private and may change in any release.
 """
 
 from importlib import import_module

@@ -45,3 +45,31 @@ CREATE TABLE IF NOT EXISTS members (
     of_group TEXT NOT NULL REFERENCES groups,
     PRIMARY KEY (user, of_group)
 );
+CREATE TABLE IF NOT EXISTS sources (
+    key TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    address TEXT NOT NULL,
+    fields TEXT NOT NULL,  -- JSON, as is the profile
+    profile TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS searches (
+    id TEXT PRIMARY KEY,
+    user TEXT NOT NULL REFERENCES users,
+    name TEXT NOT NULL,
+    parameters TEXT NOT NULL,  -- JSON: those of /search
+    created TEXT NOT NULL,
+    seen TEXT NOT NULL,        -- base64: a hash of each hit that it has had
+    news TEXT NOT NULL         -- JSON: the entries of its feed
+);
+CREATE TABLE IF NOT EXISTS baskets (
+    id TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users, name TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS basket_items (
+    basket TEXT NOT NULL REFERENCES baskets,
+    iri TEXT NOT NULL,
+    found TEXT NOT NULL,       -- JSON: the hit as it was
+    source TEXT NOT NULL,
+    added TEXT NOT NULL,
+    UNIQUE (basket, iri)
+);

@@ -34,9 +34,13 @@ from ingest.workers import workers_for_all_cores
 from lodserver.accounts import Accounts, User
 from lodserver.analysing.runs import Runs
 from lodserver.errors import InUseError, SiteError
+from lodserver.federation.publishing import Publishing
+from lodserver.federation.registry import Sources
+from lodserver.federation.rounds import Federation
 from lodserver.following import Following
 from lodserver.groups import Groups
 from lodserver.intake.jobs import Jobs
+from lodserver.keeping import Keeping
 from lodserver.registry import Registry
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
@@ -122,13 +126,14 @@ class DataFolder:
 
     def remove_user(self, name: str) -> int:
         """Their private work goes too: nobody could read it, and it would bar changes for ever."""
-        name = self.accounts.existing(name).name
+        name = (user := self.accounts.existing(name)).name
         own = Audience((graph_of_user(name), held_graph_of(name)))
         with self.gate.turn():
             private = [quad for graph in own.own_graphs for quad in self.view(own).quads_in(graph)]
             self.gate.apply(
                 Change(removed=private, author="lodserver", reason=f"Remove {name}"), own
             )
+            self.keeping.forget_all(user)
             self.accounts.remove(name)
         return len(private)
 
@@ -268,6 +273,11 @@ class DataFolder:
         self.withheld_images = WithheldImages(self.view(WITH_WITHHELD))
         self.gate.followers.append(self.withheld_images.follow)
         self.following = Following(Partners(self.register(), self.ledger), self.fetch_limits)
+        self.keeping = Keeping(self.accounts)
+        sources = Sources(self.accounts, self.settings.source_rest)
+        self.federation = Federation(sources, self.fetch_limits, self.settings.source_deadline)
+        self.publishing = Publishing(self.journal, self.searcher)
+        self.gate.followers.append(self.publishing.follow)
         if self.journal.adopted.fingerprint != self.schema_files.fingerprint:
             self._adopt_schema()
         self.snapshots = Snapshots(self._graph, self.path / "snapshots")

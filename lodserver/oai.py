@@ -11,9 +11,10 @@ from datetime import datetime
 from pyoxigraph import NamedNode
 
 from ingest.formats.xml import Element
+from lodserver.dublin_core import dublin_core, write_into
 from lodserver.exporting.elements import add, document, now, serialised
 from lodserver.presenting.publisher import Publisher
-from ontology.terms import DC, DCTERMS, MS, PREFIXES, RDFS
+from ontology.terms import PREFIXES
 from store.feed import COLLECTIONS, PAGES, Feed, Item, Selection
 
 PER_RESPONSE = 200
@@ -36,21 +37,6 @@ _FORMS = {
     "set": f"{_SPEC}(:{_SPEC})*",
     "resumptionToken": "[ -~]+",
     "identifier": r"[!-~]+",
-}
-_IN_DUBLIN_CORE = {
-    "title": (DCTERMS.title, DCTERMS.alternative),
-    "creator": (DC.creator,),
-    "subject": (DC.subject,),
-    "description": (DCTERMS.abstract, DCTERMS.description, DCTERMS.provenance, RDFS.comment),
-    "publisher": (DC.publisher,),
-    "date": (DCTERMS.date,),
-    "type": (DC.type,),
-    "format": (DCTERMS.extent,),
-    "identifier": (MS.shelfmark, DC.identifier),
-    "source": (MS.original,),
-    "language": (DC.language,),
-    "relation": (DCTERMS.isPartOf,),
-    "coverage": (DC.coverage,),
 }
 
 
@@ -185,24 +171,7 @@ class Repository:
         if not item.is_deleted:
             said = document(_OAI_DC, "dc", f"{_OAI}oai_dc.xsd", dc=PREFIXES["dc"])
             add(record, "metadata").append(said)
-            for name, texts in self._dublin_core(NamedNode(item.iri), item.kind).items():
-                for text in dict.fromkeys(filter(None, texts)):
-                    add(said, f"{{{PREFIXES['dc']}}}{name}", text)
-
-    def _dublin_core(self, place: NamedNode, kind: str) -> dict[str, list[str]]:
-        archive = self.publisher.archive
-        said = {
-            n: [t for term in terms for t in archive.texts(place, term)]
-            for n, terms in _IN_DUBLIN_CORE.items()
-        }
-        said["title"] = said["title"] or [archive.name(place)]
-        said["type"].append("Collection" if kind == COLLECTIONS else "Text")
-        said["identifier"].insert(0, place.value)
-        credits, licence = self.publisher.rights(place)
-        said["rights"] = [*credits, licence]
-        if kind == COLLECTIONS and archive.view.members(place)[:1]:
-            said["relation"].append(self.publisher.at("collection", place))
-        return said
+            write_into(said, dublin_core(self.publisher, NamedNode(item.iri)))
 
 
 def _checked(given: Mapping[str, list[str]]) -> dict[str, str]:

@@ -11,12 +11,14 @@ from werkzeug.datastructures import MultiDict
 from ontology.messages import say
 from queries.search.compiler import Asked
 from queries.search.errors import BadValueError, SearchError
+from queries.search.expansion import Expansion
 from queries.search.fields import kinds
 from queries.search.hits import Hit
 from queries.search.searcher import Answer
 
 HITS_PER_PAGE = 20
 RELEVANCE, ARCHIVE = "relevance", "archive"
+HERE, EVERYWHERE = "here", "all"
 
 _ROWS_AT_ONCE = 200
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
@@ -32,16 +34,23 @@ class SearchAddress:
     where: str = ""
     order: str = RELEVANCE
     filters: tuple[str, ...] = ()
+    scope: str = HERE
+    expand: bool = False
+    without: tuple[str, ...] = ()
+    """The terms that expanding is not to add."""
 
     @classmethod
     def of(cls, given: MultiDict[str, str]) -> Self:
         return cls(
             given.get("q", ""),
             _one_of(given, "match", "all", "any"),
-            given.get("whole", "").lower() not in ("", "0", "false", "off"),
+            _is_on(given, "whole"),
             ",".join(filter(None, given.getlist("in"))),
             _one_of(given, "order", RELEVANCE, ARCHIVE),
             tuple(dict.fromkeys(filter(None, given.getlist("filter")))),
+            _one_of(given, "scope", HERE, EVERYWHERE),
+            _is_on(given, "expand"),
+            tuple(dict.fromkeys(given.getlist("without"))),
         )
 
     @property
@@ -65,12 +74,19 @@ class SearchAddress:
             "in": new.where,
             "order": new.order != RELEVANCE and new.order,
             "filter": list(new.filters),
+            "scope": new.scope != HERE and new.scope,
+            "expand": new.expand and "1",
+            "without": new.expand and list(new.without),
         }
         return {"q": new.q} | {name: value for name, value in chosen.items() if value}
 
     def toggling(self, chosen: str) -> dict[str, Any]:
         others = tuple(each for each in self.filters if each != chosen)
         return self.parameters(filters=others if chosen in self.filters else (*others, chosen))
+
+
+def _is_on(given: MultiDict[str, str], name: str) -> bool:
+    return given.get(name, "").lower() not in ("", "0", "false", "off")
 
 
 def _one_of(given: MultiDict[str, str], name: str, *choices: str) -> str:
@@ -109,15 +125,29 @@ def as_json(answer: Answer, hits: Iterable[Hit], next_address: str | None) -> di
     } | {name: value for name, value in more.items() if value}
 
 
+def about_the_expansion(expansion: Expansion | None) -> dict[str, Any]:
+    if not expansion:
+        return {}
+    added = [{"term": e.text, "for": typed, "reason": e.reason} for typed, e in expansion.added]
+    return {"expanded": expansion.text, "added": added}
+
+
 def as_csv(hits: Iterable[Hit]) -> Iterator[bytes]:
+    rows = (
+        [*_fields(hit).values(), hit.place.value, hit.annotation.value if hit.annotation else ""]
+        for hit in hits
+    )
+    return csv_of(["iri", "kind", "shelfmark", "snippet", "page", "annotation"], rows)
+
+
+def csv_of(headings: list[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:
     """With a byte-order mark, without which Excel garbles accents."""
     text = io.StringIO()
     table = csv.writer(text)
     text.write("\ufeff")
-    table.writerow(["iri", "kind", "shelfmark", "snippet", "page", "annotation"])
-    for number, hit in enumerate(hits, start=1):
-        annotation = hit.annotation.value if hit.annotation else ""
-        table.writerow(map(never_a_formula, [*_fields(hit).values(), hit.place.value, annotation]))
+    table.writerow(headings)
+    for number, row in enumerate(rows, start=1):
+        table.writerow(map(never_a_formula, row))
         if number % _ROWS_AT_ONCE == 0:
             yield text.getvalue().encode()
             text.seek(0)

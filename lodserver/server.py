@@ -61,6 +61,12 @@ class _Server(MTServer):
 
     _outlives_its_terminal = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # as under nohup
 
+    stopping: Callable[[], None]
+
+    def signal_handler_interrupt(self, *args: Any, **kwargs: Any) -> None:
+        self.stopping()
+        super().signal_handler_interrupt(*args, **kwargs)  # type: ignore[no-untyped-call]
+
     def _check_gil(self) -> None:
         pass
 
@@ -70,7 +76,13 @@ class _Server(MTServer):
             signal.raise_signal(signal.SIGTERM)
 
 
-def serve(app: WSGIApplication, address: Address, waiting: int, ready: Callable[[], None]) -> None:
+def serve(
+    app: WSGIApplication,
+    address: Address,
+    waiting: int,
+    ready: Callable[[], None],
+    stopping: Callable[[], None],
+) -> None:
     """Returns on Ctrl-C or SIGTERM. Up to `waiting` requests may block without holding up pages."""
     server = _Server(
         "lodserver",
@@ -83,6 +95,7 @@ def serve(app: WSGIApplication, address: Address, waiting: int, ready: Callable[
         log_level=LogLevels.error,
         workers_kill_timeout=_SECONDS_TO_FINISH,
     )
+    server.stopping = stopping
     threading.Thread(target=_when_listening, args=(address, ready), daemon=True).start()
     server.serve(target_loader=lambda: app, wrap_loader=False)
 

@@ -111,6 +111,12 @@ class Settings:
     partner_minutes: float = field(
         default=15, metadata=_about("Minutes between visits to each partner.", 0.01)
     )
+    source_deadline: float = field(
+        default=5, metadata=_about("Seconds that a search waits for other libraries.", 0.1)
+    )
+    source_rest: float = field(
+        default=30, metadata=_about("Seconds that a failing source is first left alone.", 0.1)
+    )
     search_timeout: float = field(default=5, metadata=_about("Seconds that a search may run.", 0.1))
     sparql_workers: int = field(default=4, metadata=_about("Queries that run at the same time."))
     sparql_queue: int = field(

@@ -25,6 +25,13 @@ def answering(respond):
             server.shutdown()
 
 
+def send(handler, body, status=200):
+    handler.send_response(status)
+    handler.send_header("Content-Length", str(len(body := body.encode())))
+    handler.end_headers()
+    handler.wfile.write(body)
+
+
 @contextmanager
 def watched_server():
     """An address, and the list of whatever is asked of it."""
@@ -38,10 +45,12 @@ def watched_server():
         yield address, asked
 
 
-def proxy(prefix, behind):
+def proxy(prefix, behind, log=None):
     """Passes on what is under a path, without that path, to the address that `behind()` gives."""
 
     def pass_on(handler):
+        if log is not None:
+            log.append(handler.path)
         if not handler.path.startswith(f"{prefix}/"):
             return handler.send_error(404)
         body = handler.rfile.read(int(handler.headers.get("Content-Length", 0)))

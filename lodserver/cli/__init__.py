@@ -19,6 +19,7 @@ from lodserver.cli.options import FOLDER, absolute, data_option, text
 from lodserver.cli.partners import partner
 from lodserver.cli.running import here_or_in_the_server, open_folder, run
 from lodserver.cli.schema import ontology
+from lodserver.cli.sources import source
 from lodserver.errors import SiteError
 
 if TYPE_CHECKING:
@@ -142,12 +143,10 @@ def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: bool) -> No
 @click.option(
     "--format",
     "format_name",
-    type=click.Choice(
-        ["alto", "page", "tei", "text", "csv", "mets", "msdesc", "jp2"], case_sensitive=False
-    ),
+    metavar="F",
     required=True,
-    help="mets is a package of images, ALTO and TEI. jp2 is the images, as lossless JPEG 2000. "
-    "msdesc is catalogue records, as TEI.",
+    help="alto, page, tei, text, csv, or a plug-in's. mets is a package of images, ALTO and TEI. "
+    "jp2 is the images, as lossless JPEG 2000. msdesc is catalogue records, as TEI.",
 )
 @click.option(
     "--layer",
@@ -169,7 +168,11 @@ def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: bool) -> No
 @data_option
 def export(what: str, format_name: str, layer: str, reading: str, output: Path, data: Path) -> None:
     """Write out the text or the images of a page, a collection or a reading, or all."""
-    choices = {"format_name": format_name, "layer": text(layer), "reading": text(reading)}
+    from ingest.plugging import offered
+
+    if format_name.lower() not in (known := [*offered("exporters"), "msdesc", "jp2"]):
+        raise click.BadParameter(f"it is one of {', '.join(known)}", param_hint="--format")
+    choices = {"format_name": format_name.lower(), "layer": text(layer), "reading": text(reading)}
     run(data, "export", what=text(what), output=str(output.absolute()), **choices)
 
 
@@ -248,6 +251,7 @@ def rebase(url: str, data: Path) -> None:
 
 main.add_command(ontology)
 main.add_command(partner)
+main.add_command(source)
 main.add_command(user)
 main.add_command(token)
 

@@ -16,10 +16,14 @@ from lodserver.app import create_app
 from lodserver.cli.running import open_folder
 from lodserver.console import Console, Terminal
 from lodserver.errors import SiteError
+from lodserver.federation.publishing import MOST_WATCHERS
+from lodserver.federation.rounds import MOST_UNDER_WAY
 from lodserver.folder import DataFolder
 from lodserver.intake.runner import running_jobs
 from lodserver.rebase import rebase
 from lodserver.relay import taking_commands
+
+_WAITING_ON_OTHERS = MOST_WATCHERS + MOST_UNDER_WAY
 
 
 @dataclass
@@ -75,7 +79,8 @@ class Serving:
                 server.serve(
                     create_app(folder),
                     server.Address.free(address.host, address.port),
-                    waiting=settings.sparql_workers + settings.sparql_queue,
+                    waiting=settings.sparql_workers + settings.sparql_queue + _WAITING_ON_OTHERS,
+                    stopping=folder.publishing.end,
                     ready=partial(self._ready, ending),
                 )
             self._is_up.clear()

@@ -8,8 +8,18 @@ from collections.abc import Callable
 from typing import Any
 
 from lodserver.accounts import AccountError
-from lodserver.commands import accounts, analysis, archive, export, ingest, partners, schema
+from lodserver.commands import (
+    accounts,
+    analysis,
+    archive,
+    export,
+    ingest,
+    partners,
+    schema,
+    sources,
+)
 from lodserver.console import Console
+from lodserver.federation.registry import SourceError
 from lodserver.folder import DataFolder
 from queries.search.errors import SearchError
 from shapes.schema import SchemaError
@@ -18,7 +28,7 @@ from store.sparql.errors import QueryError
 
 _ALL: tuple[Callable[..., int], ...] = tuple(
     command
-    for module in (accounts, analysis, archive, export, ingest, partners, schema)
+    for module in (accounts, analysis, archive, export, ingest, partners, schema, sources)
     for command in module.COMMANDS
 )
 COMMANDS = {command.__name__: command for command in _ALL}
@@ -31,7 +41,7 @@ def run(folder: DataFolder, console: Console, name: str, arguments: dict[str, An
         if folder.is_behind_its_files:
             console.say("The site's Turtle files have changed. Restart the server to enforce them.")
         return COMMANDS[name](folder, console, **arguments)
-    except (AccountError, QueryError, RefusedError, SchemaError, SearchError) as error:
+    except (AccountError, QueryError, RefusedError, SchemaError, SearchError, SourceError) as error:
         console.say(f"Error: {error}")
     except (BrokenPipeError, ConnectionResetError):
         raise  # whoever was listening has left

@@ -14,7 +14,7 @@ from ingest.register import Register, slug_of
 from ingest.workers import Workers
 from lodserver.commands.places import one_place
 from lodserver.console import Console, counted, print_line
-from lodserver.exporting import WRITERS
+from lodserver.exporting import writers
 from lodserver.exporting.extract import Extract, File, Image
 from lodserver.exporting.images import as_delivered, as_served
 from lodserver.exporting.msdesc import RecordWriter, manuscripts_in
@@ -70,12 +70,14 @@ def _files(
     if format_name == "msdesc":
         return records
     extract = _extract(folder, top, layer, reading)
-    if extract.reading and not WRITERS[format_name].follows_readings:
+    if not (writer := writers().get(format_name)):
+        raise HeldError(f"The plug-in for {format_name} is not loaded. Restart any server")
+    if extract.reading and not writer.follows_readings:
         raise HeldError("A reading can be written as tei, text or csv")
     has_only_records = not extract.reading and not any(archive.surfaces_in(top))
     if format_name == "tei" and has_only_records and any(manuscripts_in(archive, top)):
         return records
-    return WRITERS[format_name].files(extract)
+    return writer.files(extract)
 
 
 def _extract(folder: DataFolder, top: NamedNode | None, layer: str, reading: str) -> Extract:

@@ -10,7 +10,7 @@ from itertools import islice
 from flask import Blueprint, Response, request, stream_with_context
 from werkzeug.exceptions import BadRequest, NotFound
 
-from lodserver.exporting import WRITERS
+from lodserver.exporting import writers
 from lodserver.exporting.extract import Extract, File
 from lodserver.exporting.images import as_served
 from lodserver.routes.context import archive, site
@@ -19,18 +19,19 @@ from ontology.messages import say
 from ontology.terms import MS
 
 blueprint = Blueprint("downloads", __name__)
+blueprint.add_app_template_global(writers)
 
 
 @blueprint.get("/download")
 def download() -> Response:
     name = request.args.get("format", "")
-    if name not in WRITERS:
-        raise BadRequest(say("The format is one of: %(names)s.", names=", ".join(WRITERS)))
-    writer, extract = WRITERS[name], _extract()
+    if name not in writers():
+        raise BadRequest(say("The format is one of: %(names)s.", names=", ".join(writers())))
+    writer, extract = writers()[name], _extract()
     if extract.reading and not writer.follows_readings:
         raise BadRequest(say("A reading can be had as TEI, as plain text or as CSV."))
     is_one_page = writer.has_a_file_for_each_page and len(extract.surfaces) == 1
-    if writer.follows_readings or is_one_page:
+    if writer.gives_one_file or is_one_page:
         file = next(writer.files(extract))
         response = Response(_bytes(file), mimetype=file.media_type)
         response.headers.set("Content-Disposition", "attachment", filename=file.name)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flask import request
 
+from lodserver.asking import Asking
 from lodserver.results import HITS_PER_PAGE, SearchAddress
 from lodserver.routes.context import searcher
 from queries.search.errors import SearchError
@@ -32,7 +33,7 @@ def followed_trail() -> Trail | None:
         address = SearchAddress.of(request.args)
         if not address.q:
             return None
-        answer = searcher().search(address.asked)
+        answer = Asking(address, searcher()).answer
         number = request.args.get("hit", 0, type=int)
         if number < 1 or number > answer.total:
             return Trail(address, answer.marker)

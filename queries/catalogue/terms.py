@@ -35,11 +35,7 @@ class Terms:
             self._keys[scheme] = {
                 key_of(each): concept
                 for concept in reversed(self.of(scheme))
-                for each in (
-                    concept.value,
-                    scheme and code_of(concept, scheme),
-                    *self._names(concept),
-                )
+                for each in (concept.value, *self.names(concept))
                 if each
             }
         return self._keys[scheme].get(key_of(name))
@@ -66,9 +62,11 @@ class Terms:
     def _is_in(self, concept: NamedNode, scheme: NamedNode | None) -> bool:
         return scheme in self.archive.vocabulary.about(concept).get(SKOS.inScheme, ())
 
-    def _names(self, concept: NamedNode) -> list[str]:
+    def names(self, concept: NamedNode) -> list[str]:
         declared = self.archive.vocabulary.about(concept)
         names = [lexical(each) for label in _LABELS for each in declared.get(label, ())]
+        schemes = (each for each in declared.get(SKOS.inScheme, ()) if isinstance(each, NamedNode))
+        names += filter(None, (code_of(concept, each) for each in schemes))
         return names + [each for label in _LABELS for each in self.archive.texts(concept, label)]
 
 

@@ -63,7 +63,7 @@ def having(value: str, terms: frozenset[NamedNode], classes: frozenset[NamedNode
     return Either((Linked(DCTERMS.type, terms), Linked(MS.standing, terms), *on_a_page))
 
 
-def overlapping(value: str) -> Node:
+def overlapping(value: str) -> Overlapping:
     """Years are Gregorian, unless either end names an era, as in 600..700AH."""
     start, dots, end = (each.strip() for each in value.partition(".."))
     era = re.sub(r"^[\d-]*", "", end or start) or re.sub(r"^[\d-]*", "", start)

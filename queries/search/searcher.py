@@ -20,11 +20,24 @@ from queries.search.errors import SearchError
 from queries.search.examples import Examples, examples_in, with_hits
 from queries.search.facets import Choice, Facets
 from queries.search.hits import Hit, read_hit
-from queries.search.marking import Marker
+from queries.search.marking import Marker, terms_in
 from queries.search.matching import AHEAD_OF_ALL_TEXT, Found, Matcher
 from queries.search.names import ArchiveNames
 from queries.search.spelling import respellings
-from queries.search.tree import All, Bearing, Cited, Either, Kind, Like, Within, leaves, of_kind
+from queries.search.tree import (
+    All,
+    Bearing,
+    Cited,
+    Either,
+    Kind,
+    Like,
+    Node,
+    Not,
+    Text,
+    Within,
+    leaves,
+    of_kind,
+)
 from store.index.postings import Mask, Numbers
 from store.index.snapshot import Snapshot
 
@@ -100,12 +113,35 @@ class Answer:
         """The search is made at once, and each hit is read when it is reached."""
         return map(self._hit, self._ordered(part, by_relevance))
 
+    def ranked(self, most: int) -> Iterator[tuple[Hit, float | None]]:
+        """The best, each with its score if the search gives any."""
+        scores = self._found.scores
+        for each in self._ordered(slice(most), by_relevance=True):
+            yield self._hit(each), float(scores[each]) if isinstance(scores, np.ndarray) else None
+
+    def hit_at(self, iri: NamedNode) -> Hit:
+        return self._hit(self.searcher.snapshot.numbering[iri.value])
+
+    def hits_within(self, places: frozenset[NamedNode], most: int) -> Iterator[Hit]:
+        return map(self._hit, self._within(places)[:most].tolist())
+
+    def is_met_by(self, text: str) -> bool:
+        """Whether some words from elsewhere have what its terms ask for. They have no fields."""
+
+        def holds(node: Node | None) -> bool:
+            if isinstance(node, All | Either):
+                return (all if isinstance(node, All) else any)(map(holds, node.parts))
+            if isinstance(node, Not):
+                return not holds(node.part)
+            return isinstance(node, Text) and bool(terms_in(Marker([node]).marked([text])[0]))
+
+        return holds(self.search.tree)
+
     def hits_on(
         self, places: frozenset[NamedNode], part: slice
     ) -> tuple[list[tuple[NamedNode, Texts]], int]:
         """In the order of the archive, each with its texts; and how many there are in all."""
-        snapshot, inside = self.searcher.snapshot, self.matcher.find(Within(places)).hits
-        found = snapshot.in_order(self._resources[inside[self._resources]])
+        snapshot, found = self.searcher.snapshot, self._within(places)
         texts = [
             (NamedNode(snapshot.iri(n)), Texts.unpacked(snapshot.shown(n)))
             for n in found[part].tolist()
@@ -130,6 +166,10 @@ class Answer:
             return []
         texts = respellings(self.asked.text, self.searcher.snapshot)
         return list(islice(filter(self._finds_something, texts), _MOST_SUGGESTIONS))
+
+    def _within(self, places: frozenset[NamedNode]) -> Numbers:
+        inside = self.matcher.find(Within(places)).hits
+        return self.searcher.snapshot.in_order(self._resources[inside[self._resources]])
 
     def _hit(self, resource: int) -> Hit:
         archive, snapshot = self.searcher.archive, self.searcher.snapshot

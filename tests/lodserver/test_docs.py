@@ -8,6 +8,7 @@ import click
 
 import lodserver
 from ingest.schemes import SCHEMES
+from lodserver import plugins
 from lodserver.app import flask_app
 from lodserver.cli import main
 from lodserver.settings import Settings
@@ -52,6 +53,10 @@ def test_every_route_is_documented(folder):
         choices = re.match(r"/<any\((.*?)\)", rule.rule)
         starts |= set(choices[1].split(", ")) if choices else {rule.rule.split("<")[0][1:]}
     assert [start for start in starts if f"`/{start}" not in manual("http.md")] == []
+
+
+def test_every_name_for_plug_ins_is_documented():
+    assert [name for name in plugins.__all__ if f"`{name}" not in manual("plugins.md")] == []
 
 
 def test_the_python_api_is_documented_and_its_example_runs(tmp_path, monkeypatch, capsys):

@@ -1,0 +1,1 @@
+"""One search across other libraries: their registry, a client for each kind, and the merging."""
