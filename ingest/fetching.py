@@ -59,7 +59,8 @@ class Fetcher:
     limits: FetchLimits
     requests: int = 0
 
-    def get(self, address: str, accept: str) -> Fetched:
+    def get(self, address: str, accept: str, form: bytes | None = None) -> Fetched:
+        """A query that is too long for an address is posted as a form, also after a redirect."""
         self.requests += 1
         if self.requests > self.limits.requests:
             raise FetchError(
@@ -71,7 +72,7 @@ class Fetcher:
         deadline = time.monotonic() + self.limits.seconds
         try:
             for _ in range(self.limits.redirects + 1):
-                body, location = self._ask(address, accept, deadline)
+                body, location = self._ask(address, accept, form, deadline)
                 if location is None:
                     return Fetched(body, address)
                 address = urljoin(address, location)
@@ -92,7 +93,9 @@ class Fetcher:
             )
         )
 
-    def _ask(self, address: str, accept: str, deadline: float) -> tuple[bytes, str | None]:
+    def _ask(
+        self, address: str, accept: str, form: bytes | None, deadline: float
+    ) -> tuple[bytes, str | None]:
         parts = urlsplit(address)
         if parts.scheme not in ("http", "https") or not parts.hostname or "@" in parts.netloc:
             raise FetchError(say("only http and https addresses without a password are fetched"))
@@ -102,7 +105,7 @@ class Fetcher:
             alarm = threading.Timer(deadline - time.monotonic(), _cut, [handle])
             alarm.start()
             try:
-                answer = self._exchange(raw, parts, host, accept)
+                answer = self._exchange(raw, parts, host, accept, form)
             finally:
                 alarm.cancel()
         if time.monotonic() >= deadline:
@@ -131,7 +134,7 @@ class Fetcher:
         raise OSError(f"{host} has no address")
 
     def _exchange(
-        self, raw: socket.socket, parts: SplitResult, host: str, accept: str
+        self, raw: socket.socket, parts: SplitResult, host: str, accept: str, form: bytes | None
     ) -> tuple[bytes, str | None]:
         secure = parts.scheme == "https"
         with closing(
@@ -148,7 +151,8 @@ class Fetcher:
                 safe="%/:?=&;,+@!$'()*[]~",
             )
             headers = {"Accept": accept, "Accept-Encoding": "gzip", "User-Agent": "lodserver"}
-            link.request("GET", path, headers=headers)
+            headers |= {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
+            link.request("POST" if form else "GET", path, form, headers)
             with link.getresponse() as response:
                 if response.status in _REDIRECTS and response.getheader("Location"):
                     return b"", response.getheader("Location")

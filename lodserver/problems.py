@@ -149,5 +149,9 @@ def _perhaps_a_full_disk(error: Exception) -> Response:
         return _problem(status_of(full), str(full))
 
 
+def problem_for(error: Exception) -> Response:
+    return _problem(status_of(error), str(error))
+
+
 for _kind in _STATUS:
-    blueprint.app_errorhandler(_kind)(lambda error: _problem(status_of(error), str(error)))
+    blueprint.app_errorhandler(_kind)(problem_for)

@@ -17,6 +17,7 @@ from tiles.vault import Vault
 
 LAYOUT_CLASSES = term("layout")
 
+_RTL = ' direction="rtl"'
 _IMAGE = re.compile(r"iiif/3/([0-9a-f]{32}[\w-]*)")
 
 
@@ -48,7 +49,8 @@ class Pictures:
 class Proposal:
     """The lines that were found on a page, in reading order."""
 
-    outlines: tuple[Outline, ...]
+    outlines: tuple[Outline, ...] = ()
+    is_right_to_left: bool = False
 
     @classmethod
     def on(cls, archive: Archive, surface: NamedNode) -> Self | None:
@@ -56,12 +58,12 @@ class Proposal:
         for iri in archive.view.subjects(MS.proposedFor, surface):
             if (svg := archive.text(iri, MS.outlines)).startswith(_opening(archive.size(surface))):
                 paths = re.findall(r"<path [^>]*>", svg)
-                return cls(tuple(filter(None, map(Outline.from_selector, paths))))
+                return cls(tuple(filter(None, map(Outline.from_selector, paths))), _RTL in svg)
         return None
 
     def svg(self, size: Size) -> str:
         paths = "".join(f'<path d="{each.path}"/>' for each in self.outlines)
-        return f"{_opening(size)}{paths}</svg>"
+        return f"{_opening(size)}{_RTL * self.is_right_to_left}>{paths}</svg>"
 
     def still_open(self, lines: list[Outline]) -> list[tuple[int, Outline]]:
         """Those that none of these lines lies on, each with its number from 1."""
@@ -86,4 +88,4 @@ def class_named(name: str, iris: Iris) -> NamedNode:
 
 
 def _opening(size: Size) -> str:
-    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size.width} {size.height}">'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size.width} {size.height}"'

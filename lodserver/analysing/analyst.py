@@ -4,10 +4,11 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise, tee
+from itertools import tee
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from pyoxigraph import NamedNode
 
 from ingest.errors import HeldError
@@ -23,9 +24,10 @@ from ontology.zones import Outline, Point
 from queries.analysis import Pictures, Proposal
 from store.change import RefusedError
 from tiles.analysis.classes import Layout
+from tiles.analysis.reading_order import is_flush_right
 from tiles.analysis.tasks import Method, Task, layout_in, lines_in, zones_in
 
-DIRECTIONS = {"": None, "left-to-right": False, "right-to-left": True}
+DIRECTIONS = {"": None, "left-to-right": False, "right-to-left": True, "ltr": False, "rtl": True}
 
 _NO_PIXELS = say("its image is missing or damaged. Ingest its scan again")
 _two_at_a_time = threading.Semaphore(2)
@@ -34,6 +36,7 @@ _two_at_a_time = threading.Semaphore(2)
 class Outcome(NamedTuple):
     found: int = 0
     trouble: str = ""
+    is_passed_over: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Analyst:
             found = lines_in(task)
         if found is None:
             raise UnfitError(self._unread(surface, _NO_PIXELS))
-        return self._propose(surface, found, author)
+        return self._propose(surface, found, task, author)
 
     def layout(self, surface: NamedNode, method: Method) -> Layout:
         found = _layout_in(self._needed_task(surface).pyramid, method)
@@ -68,16 +71,13 @@ class Analyst:
         results = workers.map(lines_in if is_for_lines else zones_in, filter(None, ahead))
         for page, task in zip(pages, tasks, strict=True):
             workers.check_is_wanted()
-            yield self._record(page, sought, next(results)) if task else Outcome()
+            yield (
+                self._record(page, sought, task, next(results))
+                if task
+                else Outcome(is_passed_over=True)
+            )
 
-    def is_right_to_left(self, surface: NamedNode, outlines: list[Outline]) -> bool:
-        """Failing all else, by the way in which proposed lines of one row follow each other."""
-        if (known := self._is_rtl(surface)) is not None:
-            return known
-        boxes = pairwise(each.box for each in outlines)
-        return sum(1 if b.x < a.x else -1 for a, b in boxes if 2 * b.y < 2 * a.y + a.height) > 0
-
-    def _record(self, page: NamedNode, sought: Sought, result: object) -> Outcome:
+    def _record(self, page: NamedNode, sought: Sought, task: Task, result: object) -> Outcome:
         if not isinstance(result, list):
             return Outcome(0, self._unread(page, str(result or _NO_PIXELS)))
         try:
@@ -85,15 +85,18 @@ class Analyst:
                 if sought == Sought.LAYOUT:
                     return Outcome(self.recorder.mark(page, result))
                 return Outcome(
-                    0 if self._has_lines(page) else self._propose(page, result, SOFTWARE)
+                    0 if self._has_lines(page) else self._propose(page, result, task, SOFTWARE)
                 )
         except (RefusedError, HeldError) as error:
             return Outcome(0, self._unread(page, str(error)))
 
-    def _propose(self, surface: NamedNode, lines: list[list[Point]], author: str) -> int:
+    def _propose(
+        self, surface: NamedNode, lines: list[list[Point]], task: Task, author: str
+    ) -> int:
         width, height = size = self.pictures.archive.size(surface)
         outlines = (Outline.through([(x * width, y * height) for x, y in e], size) for e in lines)
-        proposal = Proposal(tuple(filter(None, outlines)))
+        kept, stated = tuple(filter(None, outlines)), task.is_right_to_left
+        proposal = Proposal(kept, _is_flush_right(kept) if stated is None else stated)
         with self.recorder.gate.turn():
             self.recorder.propose(surface, proposal, author)
         return len(proposal.outlines)
@@ -126,6 +129,11 @@ class Analyst:
     def _unread(self, surface: NamedNode, cause: str) -> str:
         name = self.pictures.archive.name(surface)
         return say("%(name)s could not be analysed: %(cause)s", name=name, cause=cause)
+
+
+def _is_flush_right(lines: tuple[Outline, ...]) -> bool:
+    x, y, width, height = np.reshape([each.box for each in lines], (-1, 4)).T
+    return bool(lines) and is_flush_right(np.c_[x, x + width, y + height / 2] / np.median(height))
 
 
 @lru_cache(maxsize=32)

@@ -228,7 +228,7 @@ def validate(file: Path | None, data: Path) -> None:
 @click.option("--layout", is_flag=True, help="Mark headings, marginal notes, seals and so on.")
 @click.option(
     "--direction",
-    type=click.Choice(["left-to-right", "right-to-left"]),
+    type=click.Choice(["left-to-right", "right-to-left", "ltr", "rtl"]),
     help="Of the writing, where the archive and the page do not show it.",
 )
 @data_option

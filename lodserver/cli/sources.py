@@ -17,7 +17,9 @@ def source() -> None:
 @source.command("add")
 @click.argument("name")
 @click.argument("address")
-@click.option("--kind", default="lodserver", show_default=True, help="lodserver, sru or sparql.")
+@click.option(
+    "--kind", default="lodserver", show_default=True, help="lodserver, sru, sparql, or a plug-in's."
+)
 @click.option(
     "--field",
     "fields",

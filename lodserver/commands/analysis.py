@@ -24,9 +24,10 @@ def analyse(
     pages = [*analyst.pictures.archive.surfaces_in(places[0])]
     with closing(Workers(folder.image_workers, folder.settings.ingest_timeout)) as workers:
         for kind in map(Sought, sought):
-            found, having, reported = 0, 0, time.monotonic()
+            found, having, passed, reported = 0, 0, 0, time.monotonic()
             for done, outcome in enumerate(analyst.go_through(pages, kind, direction, workers), 1):
                 found, having = found + outcome.found, having + bool(outcome.found)
+                passed += outcome.is_passed_over
                 if outcome.trouble:
                     troubles += 1
                     console.say(f"Warning: {outcome.trouble}")
@@ -35,6 +36,9 @@ def analyse(
                     console.say(f"{done:,} of {counted(len(pages), 'page')}")
             things = counted(found, "line" if kind == Sought.LINES else "object")
             print_line(console, f"Found {things} on {having:,} of {counted(len(pages), 'page')}.")
+            if passed:
+                why = "no image here" + ", or lines or proposals already" * (kind == Sought.LINES)
+                console.say(f"Passed over {counted(passed, 'page')} with {why}.")
     folder.likeness.catch_up(math.inf)
     return int(troubles > 0)
 

@@ -2,15 +2,14 @@
 
 import io
 import re
-import urllib.request
 from collections.abc import Iterator, Mapping
 from email.message import Message
 from itertools import count
-from typing import Any
+from typing import Any, cast
 from urllib.response import addinfourl
 
 from pyoxigraph import Literal, NamedNode, Store
-from SPARQLWrapper import JSON, SPARQLWrapper
+from SPARQLWrapper import GET, JSON, POST, SPARQLWrapper
 
 from lodserver.federation.kinds import (
     Found,
@@ -32,7 +31,8 @@ _RESULTS = "application/sparql-results+json"
 _NAMED = "/(rdfs:label|skos:prefLabel|foaf:name)?"
 _TITLE = "dcterms:title|dc:title|rdfs:label|skos:prefLabel|schema:name"
 _FIELDS = {
-    TEXT: f"{_TITLE}|dcterms:description|dc:description|rdfs:comment|ms:text",
+    TEXT: f"{_TITLE}|dcterms:description|dc:description|rdfs:comment|ms:text"
+    "|dcterms:creator|dc:creator|dcterms:subject|dc:subject",
     "title": _TITLE,
     "author": f"(dcterms:creator|dc:creator){_NAMED}",
     "subject": f"(dcterms:subject|dc:subject){_NAMED}",
@@ -41,6 +41,7 @@ _FIELDS = {
 }
 _PREFIXES = {"schema": "http://schema.org/", **PREFIXES}
 _STEP = re.compile(r"\s*(?:<([^<>\s]+)>|([a-z]+):([\w-]+)|([/|^()*+?]))\s*")
+_LONGEST_IN_AN_ADDRESS = 600  # characters, each of which may take six when encoded
 _BETWEEN_WORDS = r"[^\p{L}\p{N}]"
 
 
@@ -53,12 +54,14 @@ class _Client(SPARQLWrapper):
         self.setOnlyConneg(True)
 
     def _query(self) -> tuple[Any, str]:
-        request: urllib.request.Request = self._createRequest()
+        self.setMethod(POST if len(self.queryString) > _LONGEST_IN_AN_ADDRESS else GET)
+        request, headers = self._createRequest(), Message()
         # It adds a question mark even to an address that has parameters.
-        own, _, added = request.full_url.rpartition("?")
-        address, headers = own + ("&" if "?" in own else "?") + added, Message()
+        added = request.full_url.removeprefix(self.endpoint)
+        address = self.endpoint + (added.replace("?", "&", 1) if "?" in self.endpoint else added)
+        body = self._fetch(address, _RESULTS, cast(bytes | None, request.data))
         headers["Content-Type"] = _RESULTS
-        return addinfourl(io.BytesIO(self._fetch(address, _RESULTS)), headers, address), JSON
+        return addinfourl(io.BytesIO(body), headers, address), JSON
 
 
 def as_sparql(query: Query, fields: Mapping[str, str], limit: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from ontology.messages import say
@@ -26,13 +26,17 @@ class Source:
     stated: Stated = Stated()  # noqa: RUF009 - frozen
 
 
+class Fetch(Protocol):
+    def __call__(self, address: str, media_type: str, form: bytes | None = None, /) -> bytes:
+        """Asks under the site's limits and the search's deadline."""
+
+
 @dataclass(frozen=True)
 class Question:
     asked: Asked
     query: Query
     limit: int
-    fetch: Callable[[str, str], bytes]
-    """Gets an address, in a media type, under the site's limits and the search's deadline."""
+    fetch: Fetch
 
     @property
     def text(self) -> str:

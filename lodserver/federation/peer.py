@@ -3,18 +3,15 @@
 import json
 from typing import Any
 
-from ingest.fetching import FetchError
 from lodserver.federation.kinds import (
     Found,
     Question,
     Results,
     Source,
     SourceKind,
-    UnanswerableError,
     with_parameters,
 )
 from lodserver.settings import is_trial_address
-from ontology.messages import say
 
 
 def root_of(address: str) -> str:
@@ -26,14 +23,9 @@ def _search(source: Source, question: Question) -> Results:
     parameters = {"q": asked.text, "filter": asked.filters, "ranked": question.limit}
     parameters |= {"match": "any"} if asked.any_word else {}
     parameters |= {"whole": 1} if asked.whole_words else {}
-    try:
-        said = json.loads(
-            question.fetch(with_parameters(f"{root}search", parameters), "application/json")
-        )
-    except FetchError as error:
-        if error.status == 400:
-            raise UnanswerableError(say("it refused this search")) from error
-        raise
+    said = json.loads(
+        question.fetch(with_parameters(f"{root}search", parameters), "application/json")
+    )
     # A site on trial has IRIs that do not lead to it, and that other such sites have too.
     base = str(said.get("base", root))
     return Results(

@@ -11,6 +11,7 @@ from ingest.page_text import plain
 from ingest.plugging import plugged
 from lodserver.accounts import Accounts, key_of
 from lodserver.federation.kinds import Source, SourceKind
+from lodserver.federation.peer import root_of
 from ontology.messages import say
 from queries.search.errors import BadValueError
 from queries.search.fields import FIELDS
@@ -73,6 +74,11 @@ class Sources:
         source = _checked(source)
         if len(self.all()) >= MOST_SOURCES:
             raise SourceError(say("A site can have at most %(most)s sources.", most=MOST_SOURCES))
+        for other in (e for e in self.all() if e.kind == source.kind == PEER):
+            if root_of(other.address) == root_of(source.address):
+                raise SourceError(
+                    say("There is already a source called %(name)s.", name=other.name)
+                )
         said = json.dumps(source.fields), json.dumps(asdict(source.stated))
         row = key_of(source.name), source.name, source.kind, source.address, *said
         if not self._run(

@@ -13,15 +13,15 @@ from functools import partial
 from cachetools import TTLCache
 
 from ingest.errors import HeldError
-from ingest.fetching import Fetcher, FetchLimits
-from lodserver.federation.kinds import Question, Results, Source, UnanswerableError
+from ingest.fetching import Fetcher, FetchError, FetchLimits
+from lodserver.federation.kinds import Fetch, Question, Results, Source, UnanswerableError
 from lodserver.federation.merging import Merged, merged, tidied
 from lodserver.federation.registry import PEER, Sources, kinds
 from lodserver.federation.watching import Watching
 from ontology.messages import say
 from queries.search.compiler import Asked
 from queries.search.errors import BadValueError, SearchError
-from queries.search.portable import Query, portable
+from queries.search.portable import Query, portable, with_other_names
 from queries.search.routing import Akin, why_not
 from store.sparql.errors import BusyError
 
@@ -30,6 +30,7 @@ HITS_FROM_EACH, MOST_UNDER_WAY = 100, 12
 
 _ROUNDS_KEPT, _SECONDS_KEPT = 100, 1800
 _MOST_MB = 10
+_REFUSALS = (400, 413, 414, 422, 431)
 
 _log = logging.getLogger(__name__)
 
@@ -56,6 +57,10 @@ class Standing:
 
     outcomes: list[Outcome]
     hits: list[Merged]
+
+    @property
+    def failures(self) -> list[Outcome]:
+        return [each for each in self.outcomes if each.status == Status.FAILED]
 
     @property
     def is_final(self) -> bool:
@@ -117,6 +122,7 @@ class Federation:
 
     def begin(self, asked: Asked, key: object, here: Callable[[], Results], akin: Akin) -> Round:
         sources, query = self.sources.all(), portable(asked)
+        query = query and with_other_names(query, "language", akin)
         reasons = [self._why_skipped(each, asked, query, akin) for each in sources]
         outcomes = [
             Outcome(s.name, Status.SKIPPED if r else Status.WAITING, r)
@@ -170,13 +176,13 @@ class Federation:
             self.sources.failed(source, outcome.reason)
         begun.settle(place, outcome)
 
-    def _fetcher(self, begun: Round) -> Callable[[str, str], bytes]:
+    def _fetcher(self, begun: Round) -> Fetch:
         usual = self._limits()
         fetcher = Fetcher(usual._replace(megabytes=min(usual.megabytes, _MOST_MB)))
 
-        def fetch(address: str, accept: str) -> bytes:
+        def fetch(address: str, accept: str, form: bytes | None = None) -> bytes:
             fetcher.limits = fetcher.limits._replace(seconds=min(usual.seconds, begun.seconds_left))
-            return fetcher.get(address, accept).body
+            return fetcher.get(address, accept, form).body
 
         return fetch
 
@@ -188,9 +194,13 @@ def _outcome(name: str, search: Callable[[], Results], begun: Round) -> Outcome:
     except (UnanswerableError, BadValueError) as error:
         status, reason = Status.SKIPPED, str(error)
     except (HeldError, SearchError) as error:
-        reason = str(error)
+        # Or anyone could have a source rested, by a search that it does not like.
+        is_refused = isinstance(error, FetchError) and error.status in _REFUSALS
+        status, reason = (
+            (Status.SKIPPED, say("it refused this search")) if is_refused else (status, str(error))
+        )
     except Exception as error:  # whatever it sent, or a plug-in did, the others go on
-        _log.info("The answer of %s was not understood: %r", name, error)
+        _log.warning("The answer of %s was not understood: %r", name, error)
         reason = say("its answer could not be understood")
     if not begun.seconds_left:
         return Outcome(name, Status.FAILED, begun.lateness)

@@ -1,6 +1,7 @@
 """Finding lines, judging findings, and analysing whole collections."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -29,6 +30,7 @@ from store.change import ForbiddenError
 
 blueprint = Blueprint("analysis", __name__)
 blueprint.add_app_template_filter(name_of_proposed)
+blueprint.add_app_template_filter(lambda tag: archive().link(tag, MS.review), "review_of")
 
 
 def analyst() -> Analyst:
@@ -72,13 +74,14 @@ def lines() -> Response:
         analyst().find_lines(page, one_of("direction", [*DIRECTIONS]), who.name)
         return done()
     with site().folder.gate.turn():
-        outlines = [*(Proposal.on(archive(), page) or Proposal(())).outlines]
-        changed = [] if action == "clear" else _recut(outlines, action, page)
-        analyst().recorder.propose(page, Proposal(tuple(changed)), who.name)
+        proposal = Proposal.on(archive(), page) or Proposal()
+        outlines = () if action == "clear" else tuple(_recut(proposal, action))
+        analyst().recorder.propose(page, replace(proposal, outlines=outlines), who.name)
     return done()
 
 
-def _recut(outlines: list[Outline], action: str, page: NamedNode) -> list[Outline]:
+def _recut(proposal: Proposal, action: str) -> list[Outline]:
+    outlines = proposal.outlines
     names = [*map(name_of_proposed, outlines)]
     if (name := request.form.get("line", "")) not in names:
         raise ConflictError(say("Someone changed this meanwhile. Look at it again."))
@@ -93,7 +96,7 @@ def _recut(outlines: list[Outline], action: str, page: NamedNode) -> list[Outlin
         x, _, width, _ = line.box
         at = request.form.get("x", -1.0, type=float)
         parts = split_at(line, at if x < at < x + width else x + width / 2)
-        parts = parts[::-1] if analyst().is_right_to_left(page, outlines) else parts
+        parts = parts[::-1] if proposal.is_right_to_left else parts
     return [*outlines[:place], *parts, *later]
 
 

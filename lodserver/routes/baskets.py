@@ -1,11 +1,12 @@
 """Baskets: hits that a person keeps, from this site or from others."""
 
 import json
+from urllib.parse import urlencode
 
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from pyoxigraph import NamedNode
 from werkzeug import Response as AnyResponse
-from werkzeug.exceptions import BadRequest, NotFound
+from werkzeug.exceptions import NotFound
 
 from lodserver.annotating.errors import UnfitError
 from lodserver.asking import Asking
@@ -39,7 +40,8 @@ def keep() -> AnyResponse:
     ticked = {*map(key_of, request.form.getlist("hit"))}
     chosen = [each for each in hits.keys if "all" in request.form or key_of(each) in ticked]
     if not chosen:
-        raise BadRequest(say("Tick some hits first."))
+        again = request.args.to_dict(flat=False) | {"unticked": ["1"]}
+        return redirect(f"{url_for('search.search')}?{urlencode(again, doseq=True)}#keeping", 303)
     if len(chosen) > MOST_IN_A_BASKET:
         raise UnfitError(say("A basket holds at most %(most)s hits.", most=f"{MOST_IN_A_BASKET:,}"))
     keeping.put(basket := keeping.basket_called(who, name_given()), [*map(hits.read, chosen)])

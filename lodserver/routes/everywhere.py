@@ -64,10 +64,12 @@ def search_everywhere(asking: Asking, chosen: Format) -> Response:
         return Response(_in_lumps(pieces), headers=headers)
     standing = begun.standing()
     if chosen == CSV:
-        rows = (
-            (e.found.iri, e.found.kind, e.found.title, e.found.snippet, "; ".join(e.sources))
+        rows = [
+            (f.iri, f.kind, f.title, f.snippet, "; ".join(e.sources))
             for e in standing.hits
-        )
+            for f in [e.found]
+        ]
+        rows += (("", e.status, "", e.reason, e.name) for e in standing.failures)
         disposition = {"Content-Disposition": 'attachment; filename="search.csv"'}
         table = csv_of(["iri", "kind", "shelfmark", "snippet", "sources"], rows)
         return Response(table, content_type=CSV.content_type, headers=disposition)

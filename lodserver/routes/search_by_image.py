@@ -6,15 +6,18 @@ from tempfile import NamedTemporaryFile
 from uuid import uuid4
 
 import pyvips
-from flask import Blueprint, redirect, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from werkzeug import Response
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from lodserver.annotating.errors import UnfitError
 from lodserver.intake.previews import preview_of
+from lodserver.problems import problem_for, status_of
+from lodserver.results import SearchAddress
 from lodserver.routes.context import client, site
 from ontology.messages import say
-from store.change import TooLargeError
+from queries.search.errors import SearchError
+from store.change import RefusedError, TooLargeError
 from tiles.analysis.descriptors import SIDE, describe
 from tiles.analysis.reading import pixels_of
 from tiles.scans import format_of
@@ -48,3 +51,16 @@ def upload() -> Response:
     words = request.args.get("q") or (request.form.get("q", "") if is_a_form else "")
     text = f"{words} like:{site().folder.likeness.keep_upload(descriptor)}".strip()
     return redirect(url_for("search.search", q=text, format=request.args.get("format")), 303)
+
+
+@blueprint.errorhandler(UnfitError)
+@blueprint.errorhandler(TooLargeError)
+def _with_the_form_again(error: RefusedError) -> Response | tuple[str, int]:
+    if request.accept_mimetypes.best != "text/html":
+        return problem_for(error)
+    refusal = {
+        "address": SearchAddress(),
+        "error": SearchError(str(error)),
+        "is_of_a_picture": True,
+    }
+    return render_template("search.html", **refusal), status_of(error)

@@ -98,6 +98,8 @@ class Examples:
                     return thing
         if name.startswith(UPLOAD):
             raise BadValueError(say("This picture is no longer kept. Upload it again."))
+        if re.fullmatch(r"[\w-]+/[a-z]+", name) and not places(name):
+            raise BadValueError(say("A measure is one of: %(names)s.", names=", ".join(Measure)))
         pages = [each for each in places(name) if archive.is_a(each, MS.Surface)]
         if len(pages) != 1:
             raise BadValueError(say("No one page or zone here is called “%(name)s”.", name=name))

@@ -11,6 +11,7 @@ import numpy as np
 from lark import Tree
 from pyoxigraph import NamedNode
 
+from ontology.line_order import is_right_to_left
 from ontology.messages import say
 from ontology.readings import WORDS, Span, clean
 from ontology.terms import MS, SKOS
@@ -154,10 +155,14 @@ def _distinct(typed: str, offers: Callable[[str], Iterable[Addition]]) -> list[A
 
 def _rewritten(text: str, chosen: dict[Span, list[Addition]]) -> str:
     for (start, end), additions in reversed(chosen.items()):
-        # A short word would be found inside many that have nothing to do with it.
-        others = "".join(f' OR {"word:" * (len(e) < _SHORTEST_INFIX)}"{e}"' for e, _ in additions)
+        others = "".join(f' OR {"word:" * _is_short(e)}"{e}"' for e, _ in additions)
         text = f"{text[:start]}({text[start:end]}{others}){text[end:]}" if others else text
     return text
+
+
+def _is_short(word: str) -> bool:
+    """It would be found inside many others. But Arabic and Hebrew join particles to short words."""
+    return len(_key(word)) < (3 if is_right_to_left(word) else _SHORTEST_INFIX)
 
 
 def _writable(text: str) -> str:

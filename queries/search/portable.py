@@ -1,6 +1,8 @@
 """A search without what only this archive can make of it, for putting to other libraries."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TypeAlias
 
 from lark import Token, Tree
@@ -9,6 +11,8 @@ from queries.search.compiler import Asked
 from queries.search.parsing import Syntax, parse
 
 TEXT = "text"
+
+_MOST_NAMES = 6
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,17 @@ def portable(asked: Asked) -> Query | None:
 def grouped(how: type[And] | type[Or], parts: list[Query | None]) -> Query | None:
     flat = [e for part in parts if part for e in (part.parts if isinstance(part, how) else [part])]
     return how(tuple(flat)) if len(flat) > 1 else next(iter(flat), None)
+
+
+def with_other_names(query: Query, field: str, names: Callable[[str], Iterable[str]]) -> Query:
+    """One library writes French, another fr, and a third fre."""
+    if isinstance(query, Without):
+        return Without(with_other_names(query.part, field, names))
+    if isinstance(query, And | Or):
+        return replace(query, parts=tuple(with_other_names(e, field, names) for e in query.parts))
+    others = dict.fromkeys(names(query.text) if query.field == field else ())
+    ways = (Term(each, field, is_whole=True) for each in others if each != query.text)
+    return grouped(Or, [query, *islice(ways, _MOST_NAMES)]) or query
 
 
 def _of(syntax: Syntax | Token, like: Term, any_word: bool) -> Query | None:

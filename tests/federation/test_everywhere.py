@@ -56,7 +56,8 @@ def home(tmp_path_factory):
         works = f"""@prefix d: <http://purl.org/dc/terms/> .
             <https://example.org/cours> d:title "Cours de LANGUE générale" ; d:date "1916" ;
                 d:creator [ <urn:x:called> "Saussure" ] .
-            <https://example.org/autre> d:title "Autre langue" ; d:date "1700" .
+            <https://example.org/autre> d:title "Autre langue" ; d:date "1700" ;
+                d:language "fre" ; d:creator "Anonyme" .
             <{french.url}id/p1> d:title "Une page sur la langue" ."""
         turtle = {"Content-Type": "text/turtle"}
         assert requests.post(
@@ -152,6 +153,8 @@ def test_a_site_is_asked_as_soon_as_it_has_a_word_and_private_work_shows_nowhere
         ('title:"de langue" OR title:word:autre', ["autre", "cours"]),
         ("langue -cours date:1600..1800", ["autre"]),
         ("word:langu", []),
+        ("anonyme language:French", ["autre"]),
+        (" OR ".join(["langue générale"] * 12), ["cours"]),
         ('"x\\u0022) } #" OR copyist:x', []),
         ("langue date:1200..1300", "these years"),
         ("langue copyist:x", "no field “copyist”"),
@@ -183,9 +186,8 @@ def test_results_show_as_they_arrive_and_a_stalled_site_is_named(home, page):
         page.goto(f"{home.url}search?q=langue&scope=all", wait_until="commit")
         expect(page.locator(".standing:visible")).to_contain_text("Waiting…")
         expect(page.get_by_role("link", name="Autre langue")).to_be_visible()
-        expect(page.get_by_role("alert")).to_have_text(
-            f"The hits of French are missing: it did not answer within {DEADLINE} s."
-        )
+        expect(page.get_by_role("alert")).to_contain_text("There was no answer from: French.")
+        expect(page.locator("li.failed")).to_contain_text(f"did not answer within {DEADLINE} s")
     finally:
         home.french.process.send_signal(signal.SIGCONT)
     expect(page.locator(".hits li:visible")).to_have_count(4)
@@ -242,7 +244,9 @@ def test_what_a_source_sends_is_only_text(home, kind, body, status):
         source(home, "<i>", address, kind),
     ):
         said = everywhere(home, "alert")
+        table = home.get("search", q="alert", scope="all", format="csv").text
         page = html.fromstring(home.get("search", "text/html", q="alert", scope="all").text)
+    assert (",failed,," in table) == (status == "failed")
     assert (said["<i>"]["status"], said["total"]) == (status, status == "answered")
     assert not page.xpath("//main//script | //main//i | //a[starts-with(@href, 'javascript')]")
     for hit in said["hits"]:
@@ -302,6 +306,8 @@ def test_hits_from_anywhere_are_kept_searched_pruned_and_exported(home, page):
     page.goto(f"{home.url}search?q=langue")
     page.get_by_label("Other libraries too").check()
     press(page, "Search")
+    press(page, "Keep the ticked hits")
+    expect(page.get_by_role("alert")).to_have_text("Tick some hits first.")
     for title in ("Autre langue", "Cours de LANGUE"):
         page.get_by_label(f"Tick {title}").check()
     page.locator("li:visible", has_text="This site").get_by_role("checkbox").check()

@@ -99,6 +99,15 @@ def test_proposed_lines_are_cut_merged_dropped_and_typed_in_their_order(site):
     )
 
 
+def test_of_a_line_written_from_the_right_the_right_half_comes_first(site):
+    assert on_lines(site, "plain_short", "find", direction="rtl").ok
+    assert on_lines(
+        site, "plain_short", "split", line=next(iter(proposed(site, "plain_short"))), x=400
+    ).ok
+    first, *_ = proposed(site, "plain_short").values()
+    assert min(map(int, re.findall(r"(\d+),", first))) == 400
+
+
 @pytest.mark.parametrize(
     ("page", "fields", "status"),
     [("plain_bare", {}, 422), ("plain", {}, 404), ("plain_short", {"direction": "up"}, 400)],
@@ -134,6 +143,7 @@ def test_a_job_marks_the_layout_and_what_people_decide_outlasts_the_next(site):
         assert hits(site.stranger, text) == ["rich_p1", "rich_p2"]
     shown = html.fromstring(site.stranger.get("search", "text/html", q="has:seal").text)
     assert len(shown.xpath("//*[@class='glimpses']//img")) == 2
+    assert len(shown.xpath("//*[.='Unreviewed']")) == 2
     assert hits(site, "within:rich -has:red-text in:transcriptions") == ["rich_p3"]
 
     before = findings(site, "rich_p1")
@@ -234,6 +244,7 @@ def test_the_two_scores_are_added(site):
         ("like:plain_bare", "no image"),
         ("like:rich_p1@5000,0,10,10", "must lie on its page"),
         ("like:rich_p1@1,2", "A zone is written"),
+        ("like:rich_p1/colour", "tone, shape, texture"),
         ("like:upload-0123", "no longer kept"),
     ],
 )
@@ -245,6 +256,8 @@ def test_an_example_that_cannot_be_used(site, text, cause):
 @pytest.mark.parametrize(("body", "status"), [(b"", 422), (b"\xff\xd8\xffbroken", 422)])
 def test_what_is_no_picture_is_refused(site, body, status):
     assert site.stranger.send("POST", "search/by-image", body, "image/jpeg").status_code == status
+    again = site.stranger.send("POST", "search/by-image", body, "image/jpeg", "text/html")
+    assert (again.status_code, 'type="file"' in again.text) == (status, True)
 
 
 def test_a_job_goes_on_from_where_a_restart_cut_it_and_names_a_page_that_it_cannot_read(tmp_path):

@@ -54,6 +54,13 @@ def test_columns_are_read_from_the_side_that_the_writing_starts_at(from_right):
     assert against == [0, *range(14, 27), *range(1, 14)]
 
 
+def test_a_note_in_the_margin_is_read_after_the_main_text():
+    painter = Painter(3)
+    painter.column(300, 200, 600, 10)
+    painter.write("text", 40, 290, 150)
+    assert numbers_of(lines_of(painter.image), painter.done().boxes("text")) == [*range(11)]
+
+
 def test_the_two_pages_of_an_opening_may_slope_apart():
     opening = Image.new("RGB", (2060, 1400), (30, 25, 20))
     for x, degrees in ((20, 3), (1040, -3)):

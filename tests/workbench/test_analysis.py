@@ -39,15 +39,16 @@ def test_lines_are_found_mended_and_typed_one_after_another(sit_down, archive):
     assert serious_faults(page) == []
     press(page, "Split")
     expect(proposed).to_have_count(count + 1)
-    page.mouse.click(*on_screen(page, "svg.zones", first, 0.1))
+    expect(page.locator("li.selected")).to_have_count(1)
     assert page.locator("path.selected").evaluate("e => e.getBBox().width") == pytest.approx(
         0.3 * (first[2] - first[0]), abs=30
     )
+    press(page, "Accept and type")
+    page.keyboard.type("prima")
     press(page, "Merge with the next")
     expect(proposed).to_have_count(count)
-    page.mouse.click(*on_screen(page, "svg.zones", first))
-    press(page, "Accept and type")
-    for text in ("prima linea", "secunda linea"):
+    page.locator("#editor [contenteditable]").press("End")
+    for text in (" linea", "secunda linea", ""):
         page.keyboard.type(text)
         page.keyboard.press("Enter")
     page.keyboard.press("Escape")

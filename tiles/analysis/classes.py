@@ -22,7 +22,7 @@ _STEPS |= {"size": 0.15, "stroke": 0.12, "width": 1.0, "ink": 1.2, "fill": 0.2, 
 _STEPS |= {"picture": 0.25, "mark": 0.8}
 _STEPS |= {"across": 0.8, "down": 0.5, "outside": 0.4, "indent": 0.5, "short": 0.7}
 _STEPS |= {"off_centre": 0.6, "above": 0.9, "below": 0.9, "aside": 1.5, "misaligned": 1.2}
-_TOO_FAR = 6  # steps, past which an example says nothing
+_TOO_FAR = 4.5  # steps, past which an example says nothing
 
 
 class Thing(NamedTuple):

@@ -59,9 +59,8 @@ class _Page:
         return left, top, right, bottom
 
     def is_cut_off(self, piece: Piece) -> bool:
-        """It is then a bit of the facing page, or of the table."""
-        left, top, right, bottom = self.shares(piece.box)
-        return min(left, top, 1 - right, 1 - bottom) < 0.004
+        """It is then a bit of the facing page, of the binding or of the table."""
+        return bool(self.sheet.rim[piece.rows, piece.columns].mean() > 0.05)
 
     def features(self, piece: Piece) -> Features:
         red, blue, dark = self.colours.hue(piece.rows, piece.columns) - self.usual_hue

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tiles.analysis.arrays import Array, Blobs, blank_run, weighted_median
-from tiles.analysis.reading_order import reading_order
+from tiles.analysis.blocks import main_blocks
+from tiles.analysis.reading_order import is_flush_right, reading_order
 from tiles.analysis.ridges import Ridge, crests, inked, linked, numbered, without_echoes
 from tiles.analysis.sheet import PITCH, Sheet
 from tiles.analysis.walls import Walls
@@ -20,11 +21,8 @@ def find_lines(sheet: Sheet, is_right_to_left: bool | None = None) -> list[Array
     """Corners in the page's pixels. With no direction given, the straighter margin tells."""
     ridges = ridges_of(sheet)
     drawn = numbered(ridges, sheet.ink)
-    places = np.array([(each.start, each.stop, each.middle) for each in ridges]) / PITCH
-    return [
-        sheet.on_page(_outline(ridges[number], sheet.mask, drawn))
-        for number in reading_order(places, is_right_to_left)
-    ]
+    in_order = _main_text_first(ridges, is_right_to_left)
+    return [sheet.on_page(_outline(each, sheet.mask, drawn)) for each in in_order]
 
 
 def ridges_of(sheet: Sheet) -> list[Ridge]:
@@ -39,7 +37,9 @@ def ridges_of(sheet: Sheet) -> list[Ridge]:
     return [
         ridge
         for ridge, mass in zip(ridges, masses, strict=True)
-        if mass > usual * max(len(ridge) / 4, 0.8 * PITCH) and _is_like_writing(ridge, ink)
+        if mass > usual * max(len(ridge) / 4, 0.8 * PITCH)
+        and _is_like_writing(ridge, ink)
+        and not _is_a_scrap(ridge, sheet.rim)
     ][:MOST_LINES]
 
 
@@ -55,6 +55,28 @@ def _is_like_writing(ridge: Ridge, ink: Array) -> bool:
     strokes = (middle[:, 1:] > middle[:, :-1]).sum(axis=1).mean() + middle[:, 0].mean()
     is_short = len(ridge) < 4 * PITCH
     return strokes > max(len(ridge) / PITCH, 1.5) and not (is_short and crowding(ridge, ink) > 0.15)
+
+
+def _is_a_scrap(ridge: Ridge, rim: Array) -> bool:
+    """Of the binding, or of a facing page that the image cuts off."""
+    beside = ridge.along(rim)[0]
+    return bool(beside.mean() > 0.6 or (len(ridge) < 4 * PITCH and beside.any()))
+
+
+def _main_text_first(ridges: list[Ridge], is_right_to_left: bool | None) -> list[Ridge]:
+    """What stands in the margins beside it is read afterwards."""
+    if not ridges:
+        return []
+    places = np.array([(each.start, each.stop, each.middle) for each in ridges])
+    blocks = main_blocks(places[:, [0, 2, 1, 2]])
+    shared = np.minimum(places[:, 1:2], blocks[:, 2]) - np.maximum(places[:, :1], blocks[:, 0])
+    is_main = (shared > 0).any(axis=1)
+    if is_right_to_left is None:
+        is_right_to_left = is_flush_right(places[is_main] / PITCH)
+    groups = np.flatnonzero(is_main), np.flatnonzero(~is_main)
+    return [
+        ridges[e[n]] for e in groups for n in reading_order(places[e] / PITCH, is_right_to_left)
+    ]
 
 
 def _outline(ridge: Ridge, mask: Array, drawn: Array) -> Array:

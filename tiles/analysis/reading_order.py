@@ -1,13 +1,16 @@
 """The order in which lines are read: down each column, and the columns from side to side."""
 
-import numpy as np
+from typing import Any, TypeAlias
 
-from tiles.analysis.arrays import Array
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
 
 _SAME_ROW = 0.5
 
 
-def reading_order(lines: Array, is_right_to_left: bool | None = None) -> list[int]:
+def reading_order(lines: Array, is_right_to_left: bool) -> list[int]:
     """Each line is its left end, right end and height, in units of the distance between lines.
 
     >>> title, left, right = [0, 20, 0], [[0, 9, 1], [0, 9, 2]], [[11, 20, 1], [11, 20, 2]]
@@ -17,7 +20,7 @@ def reading_order(lines: Array, is_right_to_left: bool | None = None) -> list[in
     if not len(lines):
         return []
     start, stop, height = lines.T
-    if _is_flush_right(start, stop, height) if is_right_to_left is None else is_right_to_left:
+    if is_right_to_left:
         start, stop = -stop, -start
     before = _precedence(start, stop, height)
     waiting, order = before.sum(axis=0).astype(float), []
@@ -44,8 +47,9 @@ def _precedence(start: Array, stop: Array, height: Array) -> Array:
     return before
 
 
-def _is_flush_right(start: Array, stop: Array, height: Array) -> bool:
+def is_flush_right(lines: Array) -> bool:
     """A line that falls short of the one above it does so at its end."""
+    start, stop, height = lines.T
     drop = height[None] - height[:, None]
     is_next = (drop > _SAME_ROW) & (drop < 2)
     at_left, at_right = start[None] - start[:, None], stop[:, None] - stop[None]

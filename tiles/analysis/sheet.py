@@ -26,6 +26,7 @@ PITCH = 32
 _STEEPEST = 25  # degrees
 _LARGEST = 3600
 _STRIPS = 12
+_RIM = 0.8 * PITCH
 
 
 class Turn(NamedTuple):
@@ -56,6 +57,8 @@ class Sheet:
     """How much of each pixel is writing, from 0 to 1."""
     rules: Array
     """A mask of the upright ones, which part columns."""
+    rim: Array
+    """A mask of what is beside the edge of the paper, or of the image."""
     turn: Turn
     even: Array
     """The page under an even light. This and `paper` are not turned."""
@@ -67,14 +70,23 @@ class Sheet:
         paper = paper_of(colours)
         even = evened(colours, paper)
         ink = ink_of(darkness_of(even, method.grey), method.threshold)
-        ink &= 1 - edges_of(paper, ink.shape)
+        edges = edges_of(paper, ink.shape)
+        ink &= 1 - edges
         writing = _like_writing(ink)
         degrees = _skew(writing)
         pitch = _pitch(Turn.by(degrees, 1, ink)(writing * 255))
         turn = Turn.by(degrees, min(PITCH / pitch, _LARGEST / max(ink.shape)), ink)
         upright = turn(ink * 255).astype(np.float32) / 255
         frames, rules = _frames((upright > 0.2).astype(np.uint8))
-        return cls(upright * (1 - frames), rules, turn, even, paper)
+        rim = np.pad(turn(255 - 255 * edges)[1:-1, 1:-1], 1) < 128
+        return cls(
+            upright * (1 - frames),
+            rules,
+            grown(rim.astype(np.uint8), _RIM, _RIM),
+            turn,
+            even,
+            paper,
+        )
 
     @cached_property
     def mask(self) -> Array:

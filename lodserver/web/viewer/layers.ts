@@ -38,7 +38,7 @@ export class Layers {
     for (const section of document.querySelectorAll<HTMLElement>("[data-class]")) {
       find<HTMLInputElement>("h2 input", section).checked = !this.hidden.has(section.dataset.class);
     }
-    const all = this.lines.all.filter(({ text }) => text.dataset.layer !== "proposed");
+    const all = this.lines.all;
     for (const { text, zones } of all) {
       const day = text.dataset.day ?? "";
       const isByAnother = author && text.dataset.author !== author;

@@ -12,6 +12,7 @@ export class Actions {
       const fields = new URLSearchParams([...new FormData(form, event.submitter)] as string[][]);
       fields.delete("next");
       const button = event.submitter as HTMLButtonElement | null;
+      if (button?.dataset.ask && !confirm(button.dataset.ask)) return;
       const meanwhile = button?.dataset.meanwhile;
       if (meanwhile) {
         announce(meanwhile);

@@ -98,7 +98,9 @@ export class AnnotationEditor {
   private save(goesOn: boolean): void {
     const { draft } = this;
     if (!draft) return;
-    if (!wordsOf(draft)) {
+    if (!wordsOf(draft) && goesOn && draft.proposed) {
+      draft.isChanged = false; // a proposed line is passed over
+    } else if (!wordsOf(draft)) {
       find(".emptied", this.form).hidden = false;
       return;
     }

@@ -26,6 +26,12 @@ export function isRectangle(points: Point[]): boolean {
   return points.length === 4 && points.every(isSquare);
 }
 
+export function shareARow(one: Point[], other: Point[]): boolean {
+  const [a, b] = [boxOf(one), boxOf(other)];
+  const shared = Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y);
+  return shared > 0.7 * Math.min(a.height, b.height);
+}
+
 export function hasArea(points: Point[]): boolean {
   return points.length > 2 && boxOf(points).width > 0 && boxOf(points).height > 0;
 }

@@ -8,7 +8,7 @@ import { Actions } from "./actions";
 import { Composer } from "./composer";
 import { type Draft, draftOf, newDraft, type Sent } from "./draft";
 import { AnnotationEditor } from "./editor";
-import { boxOf, pathOf, pointsOf } from "./geometry";
+import { boxOf, pathOf, pointsOf, shareARow } from "./geometry";
 import { Outbox } from "./outbox";
 import { selectedQuote } from "./quoting";
 import { listDrafts, showQueued, showSaveState } from "./save-state";
@@ -26,6 +26,8 @@ interface Viewer {
 
 const DRAWING_KEYS: Record<string, Shape> = { r: "rectangle", p: "polygon" };
 
+const pathIn = ({ zones }: Line) => zones[0]?.getAttribute("d") ?? "";
+
 export class Workbench {
   private readonly adding = find<HTMLFormElement>(".adding");
   private readonly drafts = new Shelf<Draft>("annotation");
@@ -38,6 +40,7 @@ export class Workbench {
   private readonly composer: Composer;
   /** Someone who has begun to work in private goes on so. */
   private visibility = "public";
+  private chosenProposal: string | undefined;
 
   constructor(private readonly viewer: Viewer) {
     const { stage, image, pages, lines } = viewer;
@@ -122,7 +125,11 @@ export class Workbench {
       const place = lines.selected?.text.querySelector<HTMLInputElement>("[name=x]");
       if (place) place.value = String(x); // where a proposed line is to be split
     });
-    pages.onChange(({ isAnotherImage }) => {
+    lines.onMark(() => {
+      this.chosenProposal = lines.selected?.text.dataset.number;
+    });
+    pages.onChange(({ isAnotherImage, isARefresh }) => {
+      if (isARefresh) this.followProposals();
       if (this.editor.draft && this.editor.draft.page !== stage.dataset.iri) this.editor.close();
       if (isAnotherImage) this.sketch.arm(undefined);
       this.showState();
@@ -181,9 +188,30 @@ export class Workbench {
     return begun ?? draftOf(this.viewer.stage, line, saved);
   }
 
-  private draftOn({ text, zones }: Line): Draft {
+  /** After a cut or a merge, the selection and an open draft go on with what has come of the line. */
+  private followProposals(): void {
+    const { lines } = this.viewer;
+    const { draft } = this.editor;
+    const numbered = (number: unknown) =>
+      lines.shown.find(({ text }) => number && text.dataset.number === String(number));
+    if (draft?.proposed && draft.points && !draft.hasNewZone) {
+      const same = lines.shown.find((each) => pathIn(each) === pathOf(draft.points ?? []));
+      const heir = same ?? numbered(draft.proposed);
+      const points = pointsOf(heir ? pathIn(heir) : "");
+      if (!heir || !shareARow(points, draft.points)) return;
+      Object.assign(draft, { points, proposed: Number(heir.text.dataset.number) });
+      if (draft.isChanged) this.drafts.keep(draft);
+      this.sketch.show(points);
+      lines.select(heir);
+    } else if (!draft && !lines.selected && numbered(this.chosenProposal)) {
+      lines.select(numbered(this.chosenProposal));
+      this.focusOnThePage();
+    }
+  }
+
+  private draftOn(line: Line): Draft {
     const { stage } = this.viewer;
-    const [path, proposed] = [zones[0]?.getAttribute("d") ?? "", Number(text.dataset.number)];
+    const [path, proposed] = [pathIn(line), Number(line.text.dataset.number)];
     const isBegun = (draft: Draft) =>
       draft.page === stage.dataset.iri && pathOf(draft.points ?? []) === path;
     const fresh = { ...newDraft(stage, "line", this.visibility), points: pointsOf(path), proposed };
