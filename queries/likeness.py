@@ -19,7 +19,7 @@ from store.descriptors import Descriptors
 from store.index.documents import Bookmark
 from store.index.snapshot import Snapshot
 from store.journal import Journal
-from tiles.analysis.descriptors import SIDE, VERSION, Measure, Numbers, describe
+from tiles.analysis.descriptors import SIDE, VERSION, Measure, Numbers, describe, without_margins
 from tiles.analysis.reading import Crop
 
 UPLOAD = "upload-"
@@ -129,6 +129,8 @@ class Likeness:
 
 def descriptor_of(crop: Crop | None) -> Numbers | None:
     try:
+        if crop and crop.is_a_detail:
+            return describe(without_margins(crop.pixels(2 * SIDE)))
         return describe(crop.pixels(SIDE)) if crop else None
     except pyvips.Error:  # its pyramid is missing or damaged
         return None

@@ -179,6 +179,11 @@ def test_a_job_marks_the_layout_and_what_people_decide_outlasts_the_next(site):
         for tag, name in findings(site, "rich_p2").items()
         if name.endswith("seal")
     }
+    left, top, right, bottom = rich_page(2).boxes("heading")[0]
+    loosely = f"like:rich_p2@{left - 40:.0f},{top - 25:.0f},{right - left + 100:.0f},{bottom - top + 35:.0f}"
+    assert findings(site, "rich_p2")[f"{site.url}annotations/{hits(site, loosely)[0]}"].endswith(
+        "heading"
+    )
     assert lodserver("validate", "--data", site.data).returncode == 0
 
 

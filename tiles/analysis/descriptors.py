@@ -36,6 +36,7 @@ _SQUARE = 192
 _BORDER = 14  # where copies of a picture differ most
 _WAVES, _CELLS, _DIRECTIONS = 9, 3, 4
 _RINGS, _SECTORS = 8, 4
+_FAINTEST_INK = 20
 
 
 def describe(colours: Numbers) -> Numbers:
@@ -48,6 +49,17 @@ def describe(colours: Numbers) -> Numbers:
     grey = square.mean(axis=2)
     parts = 250 * _tone(square), 200 * _shape(grey, width / height), 240 * _texture(grey)
     return np.concatenate(parts).round().clip(-127, 127).astype(np.int8)
+
+
+def without_margins(colours: Numbers) -> Numbers:
+    """So that a zone looks the same however loosely it was drawn."""
+    grey = colours.mean(axis=2)
+    darkest, paper = np.percentile(grey, [1, 90])
+    is_ink = grey < paper - max(0.4 * (paper - darkest), _FAINTEST_INK)
+    if not is_ink.any():
+        return colours
+    rows, columns = (np.percentile(each, [0.5, 99.5]).astype(int) for each in np.nonzero(is_ink))
+    return colours[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1]
 
 
 def _tone(colours: Numbers) -> Numbers:

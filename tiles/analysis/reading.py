@@ -9,11 +9,18 @@ from numpy.typing import NDArray
 
 WHOLE = (0.0, 0.0, 1.0, 1.0)
 
+_LARGEST_DETAIL = 1 / 3
+
 
 class Crop(NamedTuple):
     pyramid: Path
     region: tuple[float, float, float, float] = WHOLE
     """Left, top, right and bottom, as shares of the image."""
+
+    @property
+    def is_a_detail(self) -> bool:
+        left, top, right, bottom = self.region
+        return (right - left) * (bottom - top) < _LARGEST_DETAIL
 
     def pixels(self, side: int) -> NDArray[Any]:
         """RGB, within a square of this side."""
