@@ -1,10 +1,14 @@
 """A search of several sources, beside its slowest source alone: python -m benchmarks.federation"""
 
 import json
+import shutil
 import tempfile
+import threading
 import time
 from collections import defaultdict
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -19,8 +23,9 @@ from lodserver.federation.registry import Sources, described
 from lodserver.federation.rounds import HITS_FROM_EACH
 from queries.search.portable import Term
 
-PAGES, ROUNDS = 3000, 21
-SEARCHES = ("suspendues", "paris", "de")
+PAGES, ROUNDS = 2000, 21
+DELAY = 0.3  # seconds
+SEARCHES = (("suspendues", False), ("paris", False), ("de", False), ("de", True))
 
 
 def timed(address: str, **parameters: object) -> tuple[float, Any]:
@@ -36,10 +41,11 @@ def timed(address: str, **parameters: object) -> tuple[float, Any]:
 def main(scratch: Path) -> None:
     with ExitStack() as running:
         sites = []
+        write_archive(scratch / "archive", PAGES)
         for number in range(3):
-            write_archive(scratch / str(number), PAGES)
+            shutil.copytree(scratch / "archive", scratch / str(number))
             port = running.enter_context(
-                lodserver(scratch / str(number), fetch_private_addresses=1)
+                lodserver(scratch / str(number), fetch_private_addresses=True)
             )
             sites.append(f"http://127.0.0.1:{port}/")
         write_dump(port, scratch / "dump.nt")
@@ -53,8 +59,37 @@ def main(scratch: Path) -> None:
         fields = registry.add(described("plain", endpoint, "sparql", [], {})).fields
         print("| Search | Hits | Whole | Slowest in it | Its limit | Slowest alone | Its limit |")
         print("|---|" + "--:|" * 6)
-        for text in SEARCHES:
-            print(compared(text, sites, endpoint, as_sparql(Term(text), fields, HITS_FROM_EACH)))
+        for text, is_one_far in SEARCHES:
+            if is_one_far:
+                endpoint = running.enter_context(far_away(endpoint))
+                registry.remove("plain")
+                registry.add(described("far", endpoint, "sparql", [], {}))
+            sparql = as_sparql(Term(text), fields, HITS_FROM_EACH)
+            figures = compared(text, sites, endpoint, sparql)
+            print(f"| `{text}`{', one far away' * is_one_far} | {figures} |")
+
+
+@contextmanager
+def far_away(endpoint: str) -> Iterator[str]:
+    """An address at which the same answers come later."""
+
+    class Delaying(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            self.pass_on(None)
+
+        def do_POST(self) -> None:
+            self.pass_on(self.rfile.read(int(self.headers["Content-Length"])))
+
+        def pass_on(self, form: bytes | None) -> None:
+            time.sleep(DELAY)
+            asked = Request(endpoint + self.path[1:], form, {"Accept": self.headers["Accept"]})
+            with urlopen(asked) as answer:
+                self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + answer.read())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Delaying) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
 
 
 def compared(text: str, sites: list[str], endpoint: str, sparql: str) -> str:
@@ -69,7 +104,7 @@ def compared(text: str, sites: list[str], endpoint: str, sparql: str) -> str:
         times["alone"].append(max(*alone, timed(endpoint, query=sparql)[0]))
     whole, within, apart = map(median, times.values())
     figures = said["total"], whole, within, 1.2 * within + 20, apart, 1.2 * apart + 20
-    return f"| `{text}` | {' | '.join(f'{each:,.0f}' for each in figures)} |"
+    return " | ".join(f"{each:,.0f}" for each in figures)
 
 
 if __name__ == "__main__":

@@ -180,7 +180,8 @@ def test_a_job_marks_the_layout_and_what_people_decide_outlasts_the_next(site):
         if name.endswith("seal")
     }
     left, top, right, bottom = rich_page(2).boxes("heading")[0]
-    loosely = f"like:rich_p2@{left - 40:.0f},{top - 25:.0f},{right - left + 100:.0f},{bottom - top + 35:.0f}"
+    around = left - 40, top - 25, right - left + 100, bottom - top + 35
+    loosely = "like:rich_p2@{:.0f},{:.0f},{:.0f},{:.0f}".format(*around)
     assert findings(site, "rich_p2")[f"{site.url}annotations/{hits(site, loosely)[0]}"].endswith(
         "heading"
     )
