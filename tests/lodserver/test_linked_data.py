@@ -42,7 +42,8 @@ def test_every_link_and_image_on_the_pages_works_and_text_stays_text(site):
         if answer.headers["Content-Type"].startswith("text/html"):
             assert "<b>&" not in answer.text
             assert "<à>" not in answer.text
-            links = {link for _, _, link, _ in html.fromstring(answer.text).iterlinks()}
+            found = html.fromstring(answer.text).iterlinks()
+            links = {link for tag, _, link, _ in found if tag.get("method") != "post"}
             new = {link.partition("#")[0] for link in links if link.startswith("/")} - seen
             seen |= new
             pending += new
