@@ -7,6 +7,7 @@ from flask_babel import Babel
 
 from lodserver import problems
 from lodserver.folder import DataFolder
+from lodserver.monitoring import Monitor
 from lodserver.mounting import mounted
 from lodserver.passwords import Passwords
 from lodserver.routes import (
@@ -35,6 +36,7 @@ from lodserver.routes import (
     language,
     layers,
     names,
+    operations,
     presentation,
     record_editing,
     records,
@@ -75,10 +77,9 @@ _EXPOSED = (
 
 def create_app(folder: DataFolder) -> WSGIApplication:
     app = flask_app(folder)
-    return mounted(
-        iiif.ImagesFirst(app.extensions[context.SITE].images, folder.withheld_images, app),
-        folder.iris.base,
-    )
+    site = app.extensions[context.SITE]
+    first = iiif.ImagesFirst(site.images, folder.withheld_images, app, site.monitor.count_tile)
+    return mounted(first, folder.iris.base)
 
 
 def flask_app(folder: DataFolder) -> Flask:
@@ -91,12 +92,15 @@ def flask_app(folder: DataFolder) -> Flask:
         sign_ins=Throttle(most=30, minutes=5),
         mailings=Throttle(most=10, minutes=60),
         pictures=Throttle(most=200, minutes=10),
+        costly=Throttle(most=folder.settings.rate_limit, minutes=1),
+        monitor=Monitor(folder),
     )
     # A form's percent-encoding can make a query three times as long.
     longest_body = 3 * 1024 * folder.settings.sparql_max_query_kb + 4096
     app.config.update(MAX_CONTENT_LENGTH=longest_body, MAX_FORM_MEMORY_SIZE=longest_body)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     Babel(app, locale_selector=context.language)
+    app.before_request(operations.begin)
     app.after_request(_common_headers)  # the first to be registered is the last to run
     pages = (home, resources, viewer, search, concepts, concept_editing, schema, history, workflow)
     people = (credentials, signing_in, joining, administration, language)
@@ -121,6 +125,7 @@ def flask_app(folder: DataFolder) -> Flask:
         intake,
         review,
         *protocols,
+        operations,
         template_tools,
         work_tools,
         problems,

@@ -75,11 +75,12 @@ from store.snapshots import Snapshots
 from store.sparql.pool import QueryPool
 from store.sparql.workers import Limits, Workers
 from store.view import View
-from store.withheld_images import WithheldImages
+from store.withheld_images import LIST, WithheldImages
 from store.writes import Writer
 from tiles.vault import Vault
 
 JOURNAL, GRAPH, SOURCES = "journal.sqlite", "graph", "sources.sqlite"
+RESTORING = "restoring"
 
 
 class DataFolder:
@@ -141,7 +142,7 @@ class DataFolder:
         return Archive(self.view(audience), self.schema.vocabulary, language)
 
     def searcher(self, audience: Audience = PUBLIC, language: str = "en") -> Searcher:
-        archive, snapshot = self.archive(audience, language), self._index.snapshot(audience)
+        archive, snapshot = self.archive(audience, language), self.index.snapshot(audience)
         examples = Examples(self.pictures(archive), self.likeness)
         return Searcher(archive, snapshot, self.iris, self.settings.search_timeout, examples)
 
@@ -251,6 +252,8 @@ class DataFolder:
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
         opened.enter_context(locked(self.path))
+        if (self.path / RESTORING).exists():
+            raise SiteError(f"{self.path} was being restored. Run `lodserver restore` again.")
         self.settings = self._settings(base_url, title)
         self.iris = Iris(self.settings.base_url)
         self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
@@ -264,13 +267,13 @@ class DataFolder:
         self.journal = opened.enter_context(closing(Journal(self.path / JOURNAL, self.iris.base)))
         self._graph = opened.enter_context(closing(Graph(self.path / GRAPH, self.journal)))
         index = TextIndex(self.path / "index.sqlite", self._graph, self.journal, ArchiveExtractor())
-        self._index = opened.enter_context(closing(index))
+        self.index = opened.enter_context(closing(index))
         self.gate = Gate(self._graph, self.journal, index, self.iris, self.schema_files)
         self.feed = opened.enter_context(
             closing(Feed(self.path / "feed.sqlite", self.journal, self.view()))
         )
         self.gate.followers += self.feed.follow, Measuring(self.register()).follow
-        self.withheld_images = WithheldImages(self.view(WITH_WITHHELD))
+        self.withheld_images = WithheldImages(self.view(WITH_WITHHELD), self.path / LIST)
         self.gate.followers.append(self.withheld_images.follow)
         self.following = Following(Partners(self.register(), self.ledger), self.fetch_limits)
         self.keeping = Keeping(self.accounts)

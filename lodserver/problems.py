@@ -15,6 +15,7 @@ from ingest.options import minding_the_disk
 from lodserver.annotating.errors import ConflictError, MalformedError, UnfitError
 from lodserver.formats import GRAPH_FORMATS, HTML, JSON, Format, write_graph
 from lodserver.negotiation import negotiate
+from lodserver.passwords import ThrottledError
 from lodserver.routes.language import said
 from ontology.messages import say
 from ontology.terms import lexical
@@ -45,6 +46,7 @@ _TITLES = {
     410: say("Gone"),
     412: say("Precondition Failed"),
     422: say("Unprocessable Entity"),
+    429: say("Too Many Requests"),
     500: say("Internal Server Error"),
 }
 _STATUS: dict[type[Exception], int] = {
@@ -59,6 +61,7 @@ _STATUS: dict[type[Exception], int] = {
     UnknownImageError: 404,
     QueryTooLongError: 413,
     TooLargeError: 413,
+    ThrottledError: 429,
     DiskFullError: 507,
     BusyError: 503,
     QueryTimeoutError: 504,
@@ -84,8 +87,8 @@ def _problem(
         report = write_graph(validation_report(violations), chosen)
         response = Response(report, status, content_type=chosen.content_type)
     response.vary.add("Accept")
-    if status == 503:
-        response.retry_after = 5
+    if status in (429, 503):
+        response.retry_after = 60 if status == 429 else 5
     return response
 
 

@@ -111,6 +111,14 @@ class Settings:
     partner_minutes: float = field(
         default=15, metadata=_about("Minutes between visits to each partner.", 0.01)
     )
+    rate_limit: int = field(
+        default=300,
+        metadata=_about("Searches, queries and downloads a minute for one client; 0 is any.", 0),
+    )
+    access_log: bool = field(default=False, metadata=_about("Whether each request is logged."))
+    log_format: str = field(
+        default="text", metadata=_about("text or json.", choices=("text", "json"))
+    )
     source_deadline: float = field(
         default=5, metadata=_about("Seconds that a search waits for other libraries.", 0.1)
     )

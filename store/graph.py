@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,10 @@ from store.journal import Journal
 _BOOKMARK = NamedNode("urn:lodserver:journal-position")
 
 
+class UnreadableGraphError(StoreError):
+    pass
+
+
 class Graph:
     def __init__(self, folder: Path, journal: Journal) -> None:
         self._journal = journal
@@ -25,12 +30,11 @@ class Graph:
         try:
             self._oxigraph = Store(folder)
         except (OSError, RuntimeError) as error:
-            raise StoreError(
-                f"The graph in {folder} cannot be opened: {error}. "
-                "Delete that folder, and it is made again from the journal."
+            raise UnreadableGraphError(
+                f"The graph in {folder} cannot be opened: {error}. Delete that folder, or run "
+                "`lodserver check --repair`, and it is made again from the journal."
             ) from error
-        bookmarks = self._oxigraph.quads_for_pattern(None, None, None, _BOOKMARK)
-        self.position = max((int(lexical(quad.object)) for quad in bookmarks), default=0)
+        self.position = _position_of(self._oxigraph)
         if self.position > journal.position:
             raise StoreError(
                 f"The graph in {folder} holds changes that the journal lacks. Put back the journal "
@@ -77,6 +81,14 @@ class Graph:
         self.position = position
 
 
+def agrees_with(checkpoint: Store, journal: Journal) -> bool:
+    """Whether it has just the quads that the journal comes to. Hashes are summed, not kept."""
+    balance = -sum(hash(quad) for quad in checkpoint if quad.graph_name != _BOOKMARK)
+    for _, delta in islice(journal.since(0), _position_of(checkpoint)):
+        balance += sum(map(hash, delta.added)) - sum(map(hash, delta.removed))
+    return balance == 0
+
+
 def graphs_in(store: Graph | Store) -> Iterator[NamedNode]:
     """The named graphs that hold data."""
     return (
@@ -96,6 +108,11 @@ def _create(folder: Path) -> None:
     shutil.rmtree(unfinished, ignore_errors=True)
     Store(unfinished).flush()
     unfinished.rename(folder)
+
+
+def _position_of(store: Store) -> int:
+    bookmarks = store.quads_for_pattern(None, None, None, _BOOKMARK)
+    return max((int(lexical(quad.object)) for quad in bookmarks), default=0)
 
 
 def _bookmark(position: int) -> Quad:

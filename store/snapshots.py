@@ -41,6 +41,9 @@ class Snapshots:
     def clear(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
+    def count(self) -> int:
+        return sum(1 for _ in self._folder.glob("[0-9]*"))
+
     @contextmanager
     def current(self) -> Iterator[Path]:
         """A checkpoint with every change acknowledged so far, kept until the block ends."""

@@ -17,7 +17,8 @@ import click
 from lodserver.cli.accounts import token, user
 from lodserver.cli.options import FOLDER, absolute, data_option, text
 from lodserver.cli.partners import partner
-from lodserver.cli.running import here_or_in_the_server, open_folder, run
+from lodserver.cli.running import open_folder, run, status_wherever
+from lodserver.cli.safekeeping import backup, check, restore
 from lodserver.cli.schema import ontology
 from lodserver.cli.sources import source
 from lodserver.errors import SiteError
@@ -78,13 +79,22 @@ def init(base_url: str | None, data: Path) -> None:
     metavar="DIR",
     help="A drop folder: what is put in it comes in.",
 )
+@click.option("--tiles-only", is_flag=True, help="Serve only images, beside the site's own server.")
 @_host
 @_port
 @data_option
-def serve(paths: Sequence[Path], watch: Sequence[Path], host: str, port: int, data: Path) -> None:
+def serve(
+    paths: Sequence[Path], watch: Sequence[Path], tiles_only: bool, data: Path, **address: Any
+) -> None:
     """Ingest any paths, then serve the site."""
-    from lodserver.cli.serving import Serving
+    from lodserver.cli.serving import Serving, serve_tiles
 
+    host, port = address["host"], address["port"]
+    if tiles_only and (paths or watch):
+        raise click.BadParameter("it takes nothing in", param_hint="--tiles-only")
+    if tiles_only:
+        serve_tiles(data, host, port)
+        return
     if any(each.resolve().is_relative_to(data.resolve()) for each in watch):
         raise click.BadParameter("it must lie outside the data folder", param_hint="--watch")
     Serving(data, host, port, watch).run(partial(_ingest_first, paths))
@@ -246,9 +256,11 @@ def rebase(url: str, data: Path) -> None:
     from lodserver.rebase import rebase as move
 
     base = _base(url, "URL")
-    here_or_in_the_server(data, partial(move, data, base=base), "rebase", {"base": base})
+    sys.exit(status_wherever(data, partial(move, data, base=base), "rebase", {"base": base}))
 
 
+for command in (backup, restore, check):
+    main.add_command(command)
 main.add_command(ontology)
 main.add_command(partner)
 main.add_command(source)

@@ -24,18 +24,22 @@ def open_folder(data: Path, base_url: str | None = None, title: str | None = Non
 
 
 def run(data: Path, command: str, /, **arguments: Any) -> NoReturn:
+    sys.exit(status_of(data, command, **arguments))
+
+
+def status_of(data: Path, command: str, /, **arguments: Any) -> int:
     from lodserver import commands
 
     def here(console: "Console") -> int:
         with closing(open_folder(data)) as folder:
             return commands.run(folder, console, command, arguments)
 
-    here_or_in_the_server(data, here, command, arguments)
+    return status_wherever(data, here, command, arguments)
 
 
-def here_or_in_the_server(
+def status_wherever(
     data: Path, here: Callable[["Console"], int], command: str, arguments: dict[str, Any]
-) -> NoReturn:
+) -> int:
     from lodserver.console import Terminal
     from lodserver.relay import relay
 
@@ -49,4 +53,4 @@ def here_or_in_the_server(
                     console.say(f"{in_use} Waiting for it to finish.")
                 waited = True
                 time.sleep(0.2)
-    sys.exit(status)
+    return status

@@ -11,19 +11,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ingest.sources import DATA_FOLDER_MARK
 from lodserver import commands, server
 from lodserver.app import create_app
 from lodserver.cli.running import open_folder
+from lodserver.cli.safekeeping import rebuild
 from lodserver.console import Console, Terminal
 from lodserver.errors import SiteError
 from lodserver.federation.publishing import MOST_WATCHERS
 from lodserver.federation.rounds import MOST_UNDER_WAY
 from lodserver.folder import DataFolder
 from lodserver.intake.runner import running_jobs
+from lodserver.monitoring import set_up_the_log
 from lodserver.rebase import rebase
 from lodserver.relay import taking_commands
+from lodserver.settings import read_settings
+from lodserver.tiles_only import tile_app
 
 _WAITING_ON_OTHERS = MOST_WATCHERS + MOST_UNDER_WAY
+_WITH_THE_FOLDER_CLOSED: dict[str, tuple[Callable[..., int], str]] = {
+    "rebase": (rebase, "the site is moved"),
+    "rebuild": (rebuild, "the graph is made again"),
+}
 
 
 @dataclass
@@ -32,6 +41,13 @@ class _Pause:
     console: Console
     status: int = 1
     is_over: threading.Event = field(default_factory=threading.Event)
+
+
+def serve_tiles(data: Path, host: str, port: int) -> None:
+    app = tile_app(data, read_settings(data / DATA_FOLDER_MARK, os.environ))
+    address = server.Address.free(host, port)
+    ready = partial(Terminal().result, f"Serving at {address.url}\n".encode())
+    server.serve(app, address, waiting=0, ready=ready, stopping=lambda: None)
 
 
 class Serving:
@@ -68,6 +84,7 @@ class Serving:
             taking_commands(self._data, self._command),
             ThreadPoolExecutor(1) as background,
         ):
+            set_up_the_log(folder.settings.log_format == "json")
             commands.mention_new_schema(folder, self._console)
             if prepare:
                 prepare(folder, self._console)
@@ -93,7 +110,7 @@ class Serving:
             self._console.result(f"Serving at {self.address.url}\n".encode())
 
     def _command(self, console: Console, name: str, arguments: dict[str, Any]) -> int:
-        if name != "rebase":
+        if name not in _WITH_THE_FOLDER_CLOSED:
             with self._beside_others():
                 return commands.run(self._folder, console, name, arguments)
         if self._folder.is_behind_its_files:  # the server might not come back
@@ -105,9 +122,10 @@ class Serving:
             self._end_jobs()  # a job might otherwise wait for the turn that is taken below
             # With the turn, no request is in the middle of a write when the folder closes.
             with self._folder.gate.turn():
-                console.say("The server pauses while the site is moved.")
+                work, why = _WITH_THE_FOLDER_CLOSED[name]
+                console.say(f"The server pauses while {why}.")
                 self._pause = pause = _Pause(
-                    partial(rebase, self._data, console, **arguments), console
+                    partial(work, self._data, console, **arguments), console
                 )
                 os.kill(os.getpid(), signal.SIGTERM)
                 pause.is_over.wait()

@@ -15,6 +15,7 @@ from lodserver.commands import (
     export,
     ingest,
     partners,
+    safekeeping,
     schema,
     sources,
 )
@@ -28,7 +29,17 @@ from store.sparql.errors import QueryError
 
 _ALL: tuple[Callable[..., int], ...] = tuple(
     command
-    for module in (accounts, analysis, archive, export, ingest, partners, schema, sources)
+    for module in (
+        accounts,
+        analysis,
+        archive,
+        export,
+        ingest,
+        partners,
+        safekeeping,
+        schema,
+        sources,
+    )
     for command in module.COMMANDS
 )
 COMMANDS = {command.__name__: command for command in _ALL}

@@ -11,6 +11,7 @@ from werkzeug.exceptions import BadRequest
 
 from lodserver.accounts import User
 from lodserver.folder import DataFolder
+from lodserver.monitoring import Monitor
 from lodserver.passwords import Passwords
 from lodserver.settings import is_trial_address
 from lodserver.throttle import Throttle
@@ -34,6 +35,8 @@ class Site(NamedTuple):
     """Registrations, and requests for a new password."""
     pictures: Throttle
     """Those that are sent to search by."""
+    costly: Throttle
+    monitor: Monitor
 
 
 def site() -> Site:

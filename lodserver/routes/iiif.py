@@ -1,7 +1,7 @@
 """Pixels: the IIIF Image API 3.0 and 2.1, Deep Zoom and Zoomify."""
 
 import json
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Blueprint, Response, redirect, request
@@ -37,8 +37,13 @@ class ImagesFirst:
     """Answers for pixels before Flask is entered, which would take longer than the tile does."""
 
     def __init__(
-        self, images: ImageService, withheld: Container[str], app: WSGIApplication
+        self,
+        images: ImageService,
+        withheld: Container[str],
+        app: WSGIApplication,
+        count: Callable[[], None] = lambda: None,
     ) -> None:
+        self._count = count
         self._withheld = withheld
         self._images = images
         self._app = app
@@ -56,6 +61,7 @@ class ImagesFirst:
             if environ.get("HTTP_IF_NONE_MATCH") == _ETAG:
                 start("304 Not Modified", [*_IMAGE_HEADERS, _PROFILES[version]])
                 return []
+            self._count()
             length = ("Content-Length", str(len(body)))
             start(
                 "200 OK",

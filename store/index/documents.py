@@ -78,8 +78,18 @@ class DocumentFile:
     def close(self) -> None:
         self._sql.close()
 
+    def iris(self) -> list[str]:
+        return [iri for (iri,) in self._sql.execute("SELECT iri FROM entries")]
+
+    def entry(self, iri: str) -> Entry:
+        return next(self._where("iri = ?", iri), Entry(iri, None, frozenset()))
+
     def entries(self) -> Iterator[Entry]:
-        for iri, written, shown in self._sql.execute("SELECT iri, entry, shown FROM entries"):
+        return self._where("1")
+
+    def _where(self, condition: str, *values: str) -> Iterator[Entry]:
+        query = f"SELECT iri, entry, shown FROM entries WHERE {condition}"
+        for iri, written, shown in self._sql.execute(query, values):
             document, graphs = json.loads(written)
             yield Entry(
                 iri, document and Document(*document)._replace(shown=shown), frozenset(graphs)

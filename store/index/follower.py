@@ -2,8 +2,8 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from cachetools import LRUCache
@@ -52,6 +52,32 @@ class TextIndex:
                     audience, lambda iri: self._read(NamedNode(iri), audience)[0]
                 )
             return self._snapshots[audience]
+
+    def disagreements(
+        self, turn: Callable[[], AbstractContextManager[object]], mends: bool
+    ) -> list[str]:
+        """What the file has otherwise than the graph. Writers wait only for a second look."""
+        resources = {
+            each.value for each in self._extractor.everything(self._graph.quads_for_pattern)
+        }
+        with self._one_at_a_time, suppress(sqlite3.DatabaseError):
+            resources.update(self._file.iris())
+        suspects = [iri for iri in sorted(resources) if self._correction(iri)]
+        with turn(), self._one_at_a_time:
+            self.follow()
+            wrong = [*filter(None, map(self._correction, suspects))]
+            if wrong and mends:
+                self._file.close()
+                self._file, self._contents = self._made_again(), None
+                self._snapshots.clear()
+        return [each.iri for each in wrong]
+
+    def _correction(self, iri: str) -> Entry | None:
+        right = Entry(iri, *self._read(NamedNode(iri), Audience()))
+        with self._one_at_a_time, suppress(sqlite3.DatabaseError, ValueError, TypeError):
+            if self._file.entry(iri).public == right.public:
+                return None
+        return right
 
     def _catch_up(self) -> None:
         while (start := self._file.bookmark.position) < self._graph.position:

@@ -9,11 +9,12 @@ import zipfile
 from pathlib import Path
 
 import lodserver
+from store.migrations import FORMAT_VERSION
 from tests import running
 from tests.samples import alto, change, scan, write
 
 # They hold this machine's paths, and nothing that a site needs.
-LEFT_OUT = ("sources.sqlite", "lock", "LOCK", "LOG")
+LEFT_OUT = ("sources.sqlite", "ingest.sqlite", "lock", "LOCK", "LOG")
 
 
 def make(here):
@@ -23,7 +24,9 @@ def make(here):
     running.lodserver("ingest", here / "scans", "--data", here / "data").check_returncode()
     with lodserver.open_site(here / "data") as site:
         site.apply(change(':both a ms:Box, ms:Collection ; rdfs:label "Stated twice" .'))
-        site.apply(change(':gone rdfs:label "Deleted" . :typo ms:shelfMark "Accepted then" .'))
+        site.apply(change(':gone rdfs:label "Deleted" . :typo rdfs:label "Kept" .'))
+        if FORMAT_VERSION == 1:
+            site.apply(change(':typo ms:shelfMark "Accepted then" .'))
         site.apply(change(remove=':gone rdfs:label "Deleted" .'))
         statements = site.query("CONSTRUCT WHERE { ?s ?p ?o }")
     write(here / "statements.nt", "".join(f"{each} .\n" for each in statements))

@@ -36,6 +36,7 @@ def test_rdflib_follows_its_nose_from_a_section_to_a_line(site):
 
 def test_every_link_and_image_on_the_pages_works_and_text_stays_text(site):
     pending, seen = ["/", "/search?q=gras", "/annotations/" + a_line(site)], set()
+    kinds = set()
     while pending:
         answer = site.get(site.url + (path := pending.pop())[1:], "text/html")
         assert answer.status_code == 200, path
@@ -46,7 +47,12 @@ def test_every_link_and_image_on_the_pages_works_and_text_stays_text(site):
             links = {link for tag, _, link, _ in found if tag.get("method") != "post"}
             new = {link.partition("#")[0] for link in links if link.startswith("/")} - seen
             seen |= new
-            pending += new
+            for link in sorted(new):  # searches lead to searches without end
+                kind = (
+                    frozenset(re.findall(r"\w+(?:%3A|:|=)", link)) if "/search?" in link else link
+                )
+                pending += [link] * (kind not in kinds)
+                kinds.add(kind)
     assert sum("/iiif/3/" in path for path in seen) > 5
 
 

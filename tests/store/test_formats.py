@@ -1,4 +1,4 @@
-"""A data folder of each earlier format opens whole. tests/formats/recipe.py made the samples."""
+"""A data folder of each format opens whole. tests/formats/recipe.py made the samples."""
 
 import sqlite3
 import zipfile

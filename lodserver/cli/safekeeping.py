@@ -1,0 +1,76 @@
+"""lodserver backup, restore and check."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lodserver.cli.options import FOLDER, data_option
+from lodserver.cli.running import open_folder, run, status_of, status_wherever
+from lodserver.errors import SiteError
+
+if TYPE_CHECKING:
+    from lodserver.console import Console
+
+
+@click.command()
+@click.argument("folder", type=FOLDER, metavar="DIR")
+@data_option
+def backup(folder: Path, data: Path) -> None:
+    """Copy the site to a folder, even while it is served. Only new images are copied again."""
+    _check_exists(data)
+    run(data, "backup", destination=str(folder.absolute()))
+
+
+@click.command()
+@click.argument(
+    "folder", type=click.Path(exists=True, file_okay=False, path_type=Path), metavar="DIR"
+)
+@data_option
+def restore(folder: Path, data: Path) -> None:
+    """Make a new data folder from a backup."""
+    from lodserver.commands.safekeeping import told
+    from lodserver.console import Terminal
+    from lodserver.safekeeping import backups
+
+    manifest, copier = backups.restore(folder, data)
+    open_folder(data).close()
+    sys.exit(told(Terminal(), f"Restored the site as it was at {manifest.time}", copier))
+
+
+@click.command()
+@click.option("--repair", is_flag=True, help="Make again whatever is derived and damaged.")
+@data_option
+def check(repair: bool, data: Path) -> None:
+    """Look for damage in the journal, the graph, the index, the originals and the pyramids."""
+    from lodserver.commands.safekeeping import NEEDS_A_NEW_GRAPH
+    from store.graph import UnreadableGraphError
+
+    _check_exists(data)
+    try:
+        status = status_of(data, "check", repair=repair)
+    except SiteError as error:
+        if not (repair and isinstance(error.__cause__, UnreadableGraphError)):
+            raise
+        click.echo("The graph cannot be opened. It is made again.")
+        status = NEEDS_A_NEW_GRAPH
+    if status == NEEDS_A_NEW_GRAPH:
+        status = status_wherever(data, lambda console: rebuild(data, console), "rebuild", {})
+        status = status or min(status_of(data, "check", repair=True), 1)
+    sys.exit(status)
+
+
+def rebuild(data: Path, _: "Console") -> int:
+    from lodserver.safekeeping.checking import discard_the_graph
+
+    discard_the_graph(data)
+    with closing(open_folder(data)):
+        return 0
+
+
+def _check_exists(data: Path) -> None:
+    """Other commands would make one, and a mistyped name would then seem to be in order."""
+    if not (data / "lodserver.toml").exists():
+        raise SiteError(f"{data} is not a data folder. Name one with --data.")

@@ -1,0 +1,1 @@
+"""Backing a data folder up, restoring it, and checking that it is whole."""

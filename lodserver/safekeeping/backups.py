@@ -1,0 +1,123 @@
+"""A backup is a folder: the images, one folder of all else, and a manifest that names that one.
+
+The manifest is written last, so a backup that is cut short leaves the one before it whole.
+"""
+
+import json
+import secrets
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from ingest.sources import DATA_FOLDER_MARK
+from lodserver.errors import SiteError
+from lodserver.folder import JOURNAL, RESTORING, SOURCES, explained, locked
+from lodserver.safekeeping.copying import Copier, files_in
+from shapes.schema import SITE_FOLDERS
+from store.migrations import FORMAT_VERSION
+from tiles.files import publish, scratch_file
+from tiles.vault import checksum_of
+
+MANIFEST = "backup.json"
+
+_MARK = "lodserver-backup"
+# What ingest remembers must be no newer than the journal, and the accounts no older.
+_DATABASES = (SOURCES, "ingest.sqlite", JOURNAL, "accounts.sqlite")
+
+
+class Manifest(NamedTuple):
+    format: int
+    site: str
+    """The time of the site's first change, which tells it from any other."""
+    time: str
+    position: int
+    state: str
+    checksums: dict[str, str]
+
+
+def back_up(data: Path, folder: Path) -> tuple[Manifest, Copier]:
+    _claim(data, folder)
+    with explained(folder), locked(folder):
+        earlier = _read(folder) if (folder / MANIFEST).exists() else None
+        if earlier and earlier.site not in ("", _beginning_and_end(data / JOURNAL)[0]):
+            raise SiteError(f"{folder} is the backup of another site. Choose another folder.")
+        copier, state = Copier(data, folder), folder / f"state-{secrets.token_hex(4)}"
+        for name in (each for each in _DATABASES if (data / each).exists()):
+            copier.copy_database(data / name, state / name)
+        own = (path for name in SITE_FOLDERS for path in files_in(data / name))
+        for path in (data / DATA_FOLDER_MARK, *own):
+            copier.copy(path, state / path.relative_to(data))
+        copier.copy_files()  # a file is on the disk before the change that names it
+        sums = {str(path.relative_to(state)): checksum_of(path) for path in files_in(state)}
+        site, position = _beginning_and_end(state / JOURNAL)
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        manifest = Manifest(FORMAT_VERSION, site, now, position, state.name, sums)
+        with scratch_file(folder / "scratch") as draft:
+            draft.write_text(json.dumps(manifest._asdict(), indent=2), encoding="utf-8")
+            publish(draft, folder / MANIFEST)
+        _tidy(data, folder, state)
+    return manifest, copier
+
+
+def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
+    """What is derived is made when the data folder is next opened."""
+    manifest, is_begun = _read(folder), (data / RESTORING).exists()
+    with explained(data):
+        if not is_begun and data.exists() and any(e.name != "lost+found" for e in data.iterdir()):
+            raise SiteError(f"{data} is not empty. Restore into a new folder, with --data.")
+        state = folder / manifest.state
+        for name, checksum in manifest.checksums.items():
+            if not (state / name).is_file() or checksum_of(state / name) != checksum:
+                raise SiteError(f"The backup is damaged: {state / name} is not as it was written.")
+        data.mkdir(parents=True, exist_ok=True)
+        with locked(data):
+            (data / RESTORING).touch()
+            (copier := Copier(folder, data)).copy_files()
+            for name in SITE_FOLDERS:
+                (data / name).mkdir(exist_ok=True)
+            for path in files_in(state):
+                copier.copy(path, data / path.relative_to(state))
+            (data / RESTORING).unlink()
+    return manifest, copier
+
+
+def _claim(data: Path, folder: Path) -> None:
+    if folder.resolve().is_relative_to(data.resolve()):
+        raise SiteError("A backup must lie outside the data folder.")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not (folder / _MARK).exists() and any(e.name != "lost+found" for e in folder.iterdir()):
+        raise SiteError(f"{folder} has other files in it. Choose an empty folder, or a backup.")
+    (folder / _MARK).touch()
+
+
+def _read(folder: Path) -> Manifest:
+    try:
+        said = json.loads((folder / MANIFEST).read_bytes())
+        if said["format"] > FORMAT_VERSION:
+            raise SiteError(
+                f"The backup is in format {said['format']}, which needs a newer lodserver."
+            )
+        return Manifest(**said)
+    except (OSError, ValueError, KeyError, TypeError):
+        raise SiteError(
+            f"{folder} is no finished backup: its {MANIFEST} is missing or damaged."
+        ) from None
+
+
+def _beginning_and_end(journal: Path) -> tuple[str, int]:
+    with closing(sqlite3.connect(journal)) as sql:
+        first = "SELECT time FROM entries WHERE position = 1"
+        time, position = sql.execute(f"SELECT ({first}), max(position) FROM entries").fetchone()
+    return time or "", position or 0
+
+
+def _tidy(data: Path, folder: Path, state: Path) -> None:
+    """Images are never taken out of a backup, but uploads that have gone in are."""
+    for path in (folder / "scratch", *(e for e in folder.glob("state-*") if e != state)):
+        shutil.rmtree(path)
+    for path in [*files_in(folder / "inbox")]:
+        if not (data / path.relative_to(folder)).exists():
+            path.unlink()

@@ -1,0 +1,115 @@
+"""Looks for damage in a data folder while it is in use, and mends what can be made again."""
+
+import re
+import shutil
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import tee
+from pathlib import Path
+from typing import NamedTuple
+
+from pyoxigraph import NamedNode, Store
+
+from ingest.workers import Workers
+from lodserver.folder import GRAPH, JOURNAL, DataFolder, explained, locked
+from lodserver.safekeeping.copying import ORIGINALS, files_in
+from ontology.terms import MS, lexical
+from store.audit import audit_store
+from store.change import WITH_WITHHELD
+from store.graph import agrees_with
+from store.rules import Rules
+from tiles.soundness import Pyramid, is_intact, is_readable, remade
+
+_IMAGE = re.compile(r"iiif/3/([0-9a-f]{32}[\w-]*)")
+
+
+class Fault(NamedTuple):
+    text: str
+    is_mended: bool = False
+    is_of_the_graph: bool = False
+
+
+def faults_in(folder: DataFolder, repairs: bool) -> Iterator[Fault]:
+    """Nothing else can be judged by a graph that is wrong."""
+    if faults := [*_of_the_databases(folder.path), *_of_the_graph(folder)]:
+        yield from faults
+        return
+    with folder.snapshots.current() as snapshot:
+        rules = Rules(folder.schema, folder.iris)
+        yield from (Fault(str(each)) for each in audit_store(Store.read_only(str(snapshot)), rules))
+    if wrong := folder.index.disagreements(folder.gate.turn, repairs):
+        yield Fault(f"The text index is wrong about {len(wrong):,}, such as {wrong[0]}", repairs)
+    with closing(Workers(folder.image_workers, folder.settings.ingest_timeout)) as workers:
+        yield from _of_the_files(folder, workers, repairs)
+
+
+def discard_the_graph(path: Path) -> None:
+    """With the index. Both are made again from the journal when the folder is opened."""
+    with explained(path), locked(path):
+        shutil.rmtree(discarded := path / "snapshots" / GRAPH, ignore_errors=True)
+        discarded.parent.mkdir(exist_ok=True)
+        for each in (*path.glob("index.sqlite*"), *path.glob("likeness.sqlite*")):
+            each.unlink()
+        (path / GRAPH).rename(discarded)  # at once, so that a kill leaves no half of it
+
+
+def _of_the_databases(path: Path) -> Iterator[Fault]:
+    for name in (JOURNAL, "accounts.sqlite", "ingest.sqlite"):
+        try:
+            with closing(sqlite3.connect(path / name)) as sql:
+                ((verdict,),) = sql.execute("PRAGMA integrity_check(1)")
+        except sqlite3.DatabaseError as error:
+            verdict = str(error)
+        if verdict != "ok":
+            yield Fault(
+                f"{name} is damaged, and must come from a backup: {' '.join(verdict.split())}"
+            )
+
+
+def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
+    try:
+        with folder.snapshots.current() as snapshot:
+            if not agrees_with(Store.read_only(str(snapshot)), folder.journal):
+                yield Fault("The graph is not what the journal makes it", is_of_the_graph=True)
+    except (zlib.error, SyntaxError, sqlite3.DatabaseError) as error:
+        yield Fault(f"{JOURNAL} is damaged, and must come from a backup: {error}")
+    except (OSError, RuntimeError) as error:
+        yield Fault(f"The graph cannot be read: {error}", is_of_the_graph=True)
+
+
+def _of_the_files(folder: DataFolder, workers: Workers, repairs: bool) -> Iterator[Fault]:
+    pyramids, names = _pyramids(folder)
+    paths, ahead = tee(files_in(folder.path / ORIGINALS))
+    lost = {checksum for checksum in names if not folder.vault.original(checksum).exists()}
+    lost |= {
+        p.name for p, ok in zip(paths, workers.map(is_intact, ahead), strict=True) if ok is not True
+    }
+    for checksum in sorted(lost):
+        path = folder.vault.original(checksum)
+        of_what = f", of {names[checksum]}," if checksum in names else ""
+        state = "has changed" if path.exists() else "is missing"
+        yield Fault(f"The original {path}{of_what} {state}. Put it back from a backup")
+    for each, is_sound in zip(pyramids, workers.map(is_readable, pyramids), strict=True):
+        if is_sound is not True:
+            is_mended = repairs and each.checksum not in lost and workers.do(remade, each) is True
+            what = names.get(each.checksum, each.image)
+            yield Fault(f"The pyramid of {what} is missing or damaged", is_mended)
+
+
+def _pyramids(folder: DataFolder) -> tuple[list[Pyramid], dict[str, str]]:
+    """With the name of what has each checksum."""
+    archive, pyramids = folder.archive(WITH_WITHHELD), {}
+    names = {
+        lexical(t.object): archive.name(t.subject)
+        for t in archive.view.triples(None, MS.sourceFile)
+        if isinstance(t.subject, NamedNode)
+    }
+    for photo, _, service in archive.view.triples(None, MS.imageService):
+        if isinstance(photo, NamedNode) and isinstance(service, NamedNode):
+            checksum = archive.text(photo, MS.blake3)
+            if image := _IMAGE.fullmatch(folder.iris.path(service) or ""):
+                pyramids[image[1]] = Pyramid(folder.vault, image[1], checksum)
+                names |= {checksum: archive.text(photo, MS.fileName)} if checksum else {}
+    return [*pyramids.values()], names

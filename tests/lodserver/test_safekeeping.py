@@ -1,0 +1,182 @@
+"""Backups, restores and checks, as the command line does them."""
+
+import json
+import random
+import shutil
+import sqlite3
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from itertools import count
+
+import pytest
+import requests
+from pyoxigraph import Store
+
+from lodserver import open_site
+from tests.running import editing, lodserver, serving, tokens_for
+from tests.samples import alto, scan, write
+
+SOUND = "The data folder is sound.\n"
+WRITTEN = "SELECT ?label { ?s rdfs:label ?label FILTER(STRSTARTS(?label, 'written')) }"
+
+
+@pytest.fixture(scope="module")
+def pristine(tmp_path_factory):
+    root = tmp_path_factory.mktemp("safe")
+    for number in (1, 2):
+        scan(root / "scans" / "c" / f"f{number}r.jpg", 600 + number, 700)
+    write(root / "scans" / "c" / "f1r.xml", alto("Un été à Genève", size=(601, 700)))
+    lodserver("ingest", root / "scans", "--data", root / "data").check_returncode()
+    return root / "data"
+
+
+@pytest.fixture
+def data(pristine, tmp_path):
+    return shutil.copytree(pristine, tmp_path / "data")
+
+
+def files(data, name):
+    return sorted(path for path in (data / name).rglob("*") if path.is_file())
+
+
+@contextmanager
+def writing(editor, name="w"):
+    """Gives the list of the labels that the server has acknowledged so far."""
+    acknowledged, numbers, stop = [], count(), threading.Event()
+
+    def go_on():
+        with suppress(requests.RequestException):
+            while not stop.is_set():
+                label = f"written-{name}-{next(numbers)}"
+                editor.update(f"INSERT DATA {{ :{label} rdfs:label '{label}' }}").raise_for_status()
+                acknowledged.append(label)
+
+    with ThreadPoolExecutor(3) as writers:
+        running = [writers.submit(go_on) for _ in range(3)]
+        try:
+            while len(acknowledged) < 3:
+                assert not all(each.done() for each in running)
+                time.sleep(0.02)
+            yield acknowledged
+        finally:
+            stop.set()
+
+
+def kill_while_writing(data, times, chance):
+    (token,), acknowledged = tokens_for(data, editor="editor"), set()
+    for turn in range(times):
+        with serving("--data", data) as server, writing(server.signed(token), turn) as written:
+            time.sleep(chance.uniform(0, 0.3))
+            server.process.kill()
+        acknowledged |= set(written)
+    assert lodserver("check", "--data", data).stdout == SOUND
+    with open_site(data) as site:
+        assert acknowledged <= {row["label"].value for row in site.query(WRITTEN)}
+    return len(acknowledged)
+
+
+def test_every_acknowledged_write_outlasts_a_kill(data):
+    assert kill_while_writing(data, 2, random.Random(1)) >= 6
+
+
+def test_a_backup_under_writes_restores_to_a_whole_site(data, tmp_path):
+    backup, new = tmp_path / "backup", tmp_path / "new"
+    with editing(data) as editor, writing(editor) as acknowledged:
+        assert "copied 5 files" in lodserver("backup", backup, "--data", data).stdout
+        scan(tmp_path / "more" / "d" / "f1r.jpg", 90, 80)
+        lodserver("ingest", tmp_path / "more", "--data", data).check_returncode()
+        before = set(acknowledged)
+        assert "copied 2 files" in lodserver("backup", backup, "--data", data).stdout
+    lodserver("restore", backup, "--data", new).check_returncode()
+    assert lodserver("check", "--data", new).stdout == SOUND
+    with serving("--data", new) as site:
+        assert before <= set(site.column(WRITTEN))
+        assert site.get("search", "application/json", q="geneve").json()["total"] == 1
+        assert site.signed(editor.token).update("INSERT DATA { :on rdfs:label 'On' }").ok
+    assert len(files(new, "pyramids")) == 3
+
+
+def test_what_would_lose_something_is_refused(data, tmp_path):
+    def refusal(*arguments, folder=data):
+        ended = lodserver(*arguments, "--data", folder)
+        assert ended.returncode == 1
+        return ended.stderr
+
+    backup, new = tmp_path / "backup", tmp_path / "new"
+    write(tmp_path / "mine" / "letter.txt", "Dear all")
+    assert "has other files" in refusal("backup", tmp_path / "mine")
+    assert "outside the data folder" in refusal("backup", data / "backup")
+    assert "not a data folder" in refusal("backup", backup, folder=new)
+    assert "no finished backup" in refusal("restore", tmp_path / "mine", folder=new)
+    lodserver("backup", backup, "--data", data).check_returncode()
+    assert "is not empty" in refusal("restore", backup)
+    lodserver("init", "--data", tmp_path / "other").check_returncode()
+    assert "another site" in refusal("backup", backup, folder=tmp_path / "other")
+    manifest = json.loads((backup / "backup.json").read_text())
+    write(backup / manifest["state"] / "journal.sqlite", "rot")
+    assert "journal.sqlite is not as it was written" in refusal("restore", backup, folder=new)
+    write(backup / "backup.json", json.dumps(manifest | {"format": 99}))
+    assert "newer lodserver" in refusal("restore", backup, folder=new)
+    assert not new.exists()
+
+
+def test_a_changed_original_is_named_and_does_not_spoil_the_backup(data, tmp_path):
+    lodserver("backup", tmp_path / "backup", "--data", data).check_returncode()
+    original = max(files(data, "originals"), key=lambda path: path.stat().st_size)
+    original.write_bytes(b"rot")
+    assert "has changed" in lodserver("backup", tmp_path / "backup", "--data", data).stderr
+    checked = lodserver("check", "--repair", "--data", data)
+    assert checked.returncode == 1
+    assert "r.jpg, has changed" in checked.stdout
+    shutil.copy(tmp_path / "backup" / original.relative_to(data), original)
+    assert lodserver("check", "--data", data).stdout == SOUND
+
+
+def lose_a_statement(data):
+    store = Store(data / "graph")
+    store.remove(next(quad for quad in store if quad.predicate.value.endswith("shelfmark")))
+    store.flush()
+
+
+def spoil_the_graph(data):
+    write(data / "graph" / "CURRENT", "rot")
+
+
+def lose_the_words(data):
+    with closing(sqlite3.connect(data / "index.sqlite")) as sql, sql:
+        sql.execute("DELETE FROM entries")
+
+
+def spoil_the_pyramids(data):
+    lost, cut = files(data, "pyramids")
+    lost.unlink()
+    cut.write_bytes(cut.read_bytes()[: cut.stat().st_size * 9 // 10])
+
+
+@pytest.mark.parametrize(
+    ("damage", "said"),
+    [
+        (spoil_the_graph, "cannot be opened"),
+        (lose_the_words, "The text index is wrong"),
+        (spoil_the_pyramids, "has 2 faults"),
+    ],
+)
+def test_what_is_derived_is_found_wrong_and_made_again(data, damage, said):
+    damage(data)
+    checked = lodserver("check", "--data", data)
+    assert checked.returncode == 1
+    assert said in checked.stdout + checked.stderr
+    lodserver("check", "--repair", "--data", data).check_returncode()
+    assert lodserver("check", "--data", data).stdout == SOUND
+
+
+def test_a_running_server_has_its_graph_made_again_and_goes_on(data):
+    with open_site(data) as site:
+        whole = len([*site.query("SELECT ?s { ?s ms:shelfmark ?mark }")])
+    lose_a_statement(data)
+    with serving("--data", data) as site:
+        assert "not what the journal makes it" in lodserver("check", "--data", data).stdout
+        assert lodserver("check", "--repair", "--data", data).stdout.endswith(SOUND)
+        assert len(site.column("SELECT ?s { ?s ms:shelfmark ?mark }")) == whole
