@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
 
 from ontology.dates import Interval
 from ontology.folding import fold
@@ -62,6 +63,7 @@ def days_of(calendar: Calendar, year: int, month: int = 0, day: int = 0) -> Inte
     return Interval(date.fromordinal(first), date.fromordinal(last))
 
 
+@lru_cache(maxsize=4096)  # a Persian year is worked out from the sun, which is slow
 def _first_day(calendar: Calendar, year: int, month: int) -> int:
     if calendar == Calendar.GREGORIAN:
         return date(year, month, 1).toordinal() if year < 10_000 else date.max.toordinal() + 1
