@@ -65,3 +65,7 @@ class DiskFullError(Exception):
 
 class StoppedError(Exception):
     """Whoever runs the ingest asked it to end."""
+
+
+class ClusterError(Exception):
+    """No file is to blame."""

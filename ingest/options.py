@@ -59,6 +59,8 @@ class Options:
     is_lossless: bool = False
     replaces: bool = False
     """Whether new bytes under a known name take the place of the old."""
+    cluster: str = ""
+    """The address of a Dask scheduler."""
 
 
 @contextmanager

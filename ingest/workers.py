@@ -31,6 +31,7 @@ class Workers:
         self._count = count
         self._seconds = seconds
         self._stop = stop
+        self._renewals = 0
         self._open()
 
     def close(self) -> None:
@@ -63,8 +64,8 @@ class Workers:
     ) -> Iterator[Result | HeldError]:
         while running:
             job, future = running.popleft()
-            pool, result = self._pool, self._outcome(work, job, future)
-            if pool is not self._pool:
+            renewals, result = self._renewals, self._outcome(work, job, future)
+            if renewals != self._renewals:
                 running = deque((other, self._submit(work, other)) for other, _ in running)
             running.extend((later, self._submit(work, later)) for later in islice(waiting, 1))
             yield result
@@ -79,7 +80,7 @@ class Workers:
         with suppress(BrokenProcessPool):
             return self._awaited(self._submit(work, job))
         self._renew()
-        return HeldError(say("it crashed the program that reads it, or used up all memory"))
+        return crash()
 
     def _awaited(self, future: Future[Result]) -> Result | HeldError:
         deadline = time.monotonic() + self._seconds
@@ -106,6 +107,7 @@ class Workers:
     def _renew(self) -> None:
         self.close()
         self._open()
+        self._renewals += 1
 
     def _open(self) -> None:
         # Forking would copy the threads' locks of Oxigraph and libvips in whatever state they are.
@@ -113,6 +115,10 @@ class Workers:
         self._collar, self._leash = context.Pipe(duplex=False)
         niceness = _NICENESS if self._stop else 0
         self._pool = ProcessPoolExecutor(self._count, context, _start, (self._collar, niceness))
+
+
+def crash() -> HeldError:
+    return HeldError(say("it crashed the program that reads it, or used up all memory"))
 
 
 def workers_for_all_cores() -> int:

@@ -6,13 +6,14 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from pyoxigraph import RdfFormat
 
 from ingest.catalogue.keeping import Keeper
-from ingest.errors import StoppedError
+from ingest.errors import ClusterError, StoppedError
 from ingest.fetching import FetchLimits
 from ingest.formats.rdf import Document, Statements
 from ingest.iiif.partners import Partners
@@ -214,6 +215,17 @@ class DataFolder:
             allows_private=settings.fetch_private_addresses,
         )
 
+    def workers_for_files(
+        self, cluster: str = "", stop: threading.Event | None = None
+    ) -> IngestWorkers:
+        if not cluster:
+            return IngestWorkers(self.image_workers, self.settings.ingest_timeout, stop)
+        if not find_spec("distributed"):
+            raise ClusterError("--cluster needs Dask. In the clone, run: pip install '.[cluster]'")
+        from ingest.cluster import ClusterWorkers
+
+        return ClusterWorkers(cluster, self.settings.ingest_timeout, [self.path / JOURNAL])
+
     def ingest(
         self,
         paths: Sequence[Path],
@@ -237,7 +249,7 @@ class DataFolder:
                 if stop and stop.is_set():
                     raise StoppedError
             opened.callback(self._one_ingest_at_a_time.release)
-            workers = IngestWorkers(self.image_workers, self.settings.ingest_timeout, stop)
+            workers = self.workers_for_files(options.cluster, stop)
             opened.callback(workers.close)
             memory = opened.enter_context(closing(Memory(self.path / SOURCES, is_a_trial)))
             rdf = StatementFiles(

@@ -7,7 +7,6 @@ from contextlib import closing
 from pyoxigraph import NamedNode
 
 from ingest.errors import StoppedError
-from ingest.workers import Workers
 from lodserver.analysing.analyst import Analyst
 from lodserver.analysing.recording import Recorder
 from lodserver.analysing.runs import Run
@@ -51,7 +50,7 @@ def _do(run: Run, folder: DataFolder, ending: threading.Event) -> None:
     runs.move(run.id, State.RUNNING)
     runs.advance(run.id, done := run.done, len(pages), found, troubles)
     try:
-        with closing(Workers(folder.image_workers, folder.settings.ingest_timeout, ending)) as pool:
+        with closing(folder.workers_for_files(stop=ending)) as pool:
             outcomes = analyst.go_through(pages[run.done :], run.kind, run.direction, pool)
             for done, outcome in enumerate(outcomes, start=run.done + 1):
                 found += outcome.found

@@ -29,6 +29,9 @@ if TYPE_CHECKING:
 
 _SOURCES = click.Path(exists=True, readable=False, path_type=Path)
 
+_cluster = click.option(
+    "--cluster", default="", metavar="ADDRESS", help="Have a Dask scheduler's workers do the work."
+)
 _host = click.option("--host", default="127.0.0.1", show_default=True, help="Where to listen.")
 _port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks one."
@@ -132,8 +135,9 @@ def demo(host: str, port: int, data: Path | None) -> None:
 @click.option("--dry-run", is_flag=True, help="Show how each name would be read, and stop.")
 @click.option("--replace", is_flag=True, help="New bytes under a known name replace the image.")
 @click.option("--lossless", is_flag=True, help="Make tiles that keep every pixel.")
+@_cluster
 @data_option
-def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: bool) -> None:
+def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: Any) -> None:
     """Bring in scans, their text, descriptions, finding aids, RDF, and IIIF by file or address."""
     addresses = [text(each) for each in paths if each.lower().startswith(("http://", "https://"))]
     context = click.get_current_context()
@@ -241,11 +245,12 @@ def validate(file: Path | None, data: Path) -> None:
     type=click.Choice(["left-to-right", "right-to-left", "ltr", "rtl"]),
     help="Of the writing, where the archive and the page do not show it.",
 )
+@_cluster
 @data_option
-def analyse(what: str, lines: bool, layout: bool, direction: str | None, data: Path) -> None:
+def analyse(what: str, lines: bool, layout: bool, data: Path, **how: str | None) -> None:
     """Find the lines and the layout of a page, a collection or all. With neither option, both."""
     sought = [name for name, on in (("lines", lines), ("layout", layout)) if on or lines == layout]
-    run(data, "analyse", what=text(what), sought=sought, direction=direction or "")
+    run(data, "analyse", what=text(what), sought=sought, **{k: v or "" for k, v in how.items()})
 
 
 @main.command()

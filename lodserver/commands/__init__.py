@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Callable
 from typing import Any
 
+from ingest.errors import ClusterError
 from lodserver.accounts import AccountError
 from lodserver.commands import (
     accounts,
@@ -43,6 +44,15 @@ _ALL: tuple[Callable[..., int], ...] = tuple(
     for command in module.COMMANDS
 )
 COMMANDS = {command.__name__: command for command in _ALL}
+_REFUSALS = (
+    AccountError,
+    ClusterError,
+    QueryError,
+    RefusedError,
+    SchemaError,
+    SearchError,
+    SourceError,
+)
 
 
 def run(folder: DataFolder, console: Console, name: str, arguments: dict[str, Any]) -> int:
@@ -52,7 +62,7 @@ def run(folder: DataFolder, console: Console, name: str, arguments: dict[str, An
         if folder.is_behind_its_files:
             console.say("The site's Turtle files have changed. Restart the server to enforce them.")
         return COMMANDS[name](folder, console, **arguments)
-    except (AccountError, QueryError, RefusedError, SchemaError, SearchError, SourceError) as error:
+    except _REFUSALS as error:
         console.say(f"Error: {error}")
     except (BrokenPipeError, ConnectionResetError):
         raise  # whoever was listening has left

@@ -4,7 +4,6 @@ import math
 import time
 from contextlib import closing
 
-from ingest.workers import Workers
 from lodserver.analysing.background import analyst_for
 from lodserver.analysing.runs import Sought
 from lodserver.commands.places import one_place
@@ -15,14 +14,12 @@ from store.change import WITH_WITHHELD
 _SECONDS_BETWEEN_REPORTS = 10
 
 
-def analyse(
-    folder: DataFolder, console: Console, what: str, sought: list[str], direction: str
-) -> int:
+def analyse(folder: DataFolder, console: Console, what: str, sought: list[str], **how: str) -> int:
     if not (places := one_place(folder.register(WITH_WITHHELD), console, what)):
         return 1
-    analyst, troubles = analyst_for(folder), 0
+    analyst, direction, troubles = analyst_for(folder), how["direction"], 0
     pages = [*analyst.pictures.archive.surfaces_in(places[0])]
-    with closing(Workers(folder.image_workers, folder.settings.ingest_timeout)) as workers:
+    with closing(folder.workers_for_files(how.get("cluster", ""))) as workers:
         for kind in map(Sought, sought):
             found, having, passed, reported = 0, 0, 0, time.monotonic()
             for done, outcome in enumerate(analyst.go_through(pages, kind, direction, workers), 1):

@@ -11,7 +11,6 @@ from pyoxigraph import NamedNode
 from ingest.errors import DiskFullError, HeldError
 from ingest.jobs import reading
 from ingest.register import Register, slug_of
-from ingest.workers import Workers
 from lodserver.commands.places import one_place
 from lodserver.console import Console, counted, print_line
 from lodserver.exporting import writers
@@ -132,7 +131,7 @@ def _export_images(folder: DataFolder, console: Console, top: NamedNode | None, 
         page = page_of(register.text_of(photo, MS.imageService) or "")
         name = "-".join(map(slugify, slug_of(photo).removesuffix("-photo").split("-")))
         copies.append(_Copy(original, page, Path(output, f"{name}.jp2")))
-    with closing(Workers(folder.image_workers, folder.settings.ingest_timeout)) as workers:
+    with closing(folder.workers_for_files()) as workers:
         for copy, fault in zip(copies, workers.map(_write, copies), strict=True):
             if fault:
                 console.say(f"Not written {copy.destination}: {str(fault).removesuffix('.')}.")

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from ingest.errors import DiskFullError, HeldError
+from ingest.errors import ClusterError, DiskFullError, HeldError
 from ingest.options import Options, minding_the_disk
 from ingest.plan import Page
 from ingest.report import Report
@@ -42,12 +43,13 @@ def ingest(
     scheme: str,
     dry_run: bool = False,
     addresses: Sequence[str] = (),
-    **choices: bool,
+    **choices: Any,
 ) -> int:
     if scheme not in folder.schemes:
         console.say(f"Error: There is no scheme {scheme}. Use one of {', '.join(folder.schemes)}.")
         return 2
-    options, given = folder.ingest_options(scheme, **choices), [*map(Path, paths)]
+    cluster, given = choices.pop("cluster", ""), [*map(Path, paths)]
+    options = replace(folder.ingest_options(scheme, **choices), cluster=cluster)
     try:
         with minding_the_disk():
             if not dry_run:
@@ -75,7 +77,7 @@ def _bring_in(
         with closing(_SpokenLogbook(folder, job, console)) as report:
             folder.ingest(paths, report, options, addresses)
         state = State.DONE
-    except DiskFullError as error:
+    except (ClusterError, DiskFullError) as error:
         trouble = str(error)
         raise
     finally:

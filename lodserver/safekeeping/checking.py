@@ -41,7 +41,7 @@ def faults_in(folder: DataFolder, repairs: bool) -> Iterator[Fault]:
         yield from (Fault(str(each)) for each in audit_store(Store.read_only(str(snapshot)), rules))
     if wrong := folder.index.disagreements(folder.gate.turn, repairs):
         yield Fault(f"The text index is wrong about {len(wrong):,}, such as {wrong[0]}", repairs)
-    with closing(Workers(folder.image_workers, folder.settings.ingest_timeout)) as workers:
+    with closing(folder.workers_for_files()) as workers:
         yield from _of_the_files(folder, workers, repairs)
 
 
