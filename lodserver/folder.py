@@ -42,6 +42,7 @@ from lodserver.following import Following
 from lodserver.groups import Groups
 from lodserver.intake.jobs import Jobs
 from lodserver.keeping import Keeping
+from lodserver.mirror import Mirror
 from lodserver.registry import Registry
 from lodserver.settings import Settings, read_settings, settings_text, write_settings
 from ontology.iris import Iris
@@ -289,6 +290,7 @@ class DataFolder:
         self.gate.followers.append(self.withheld_images.follow)
         self.following = Following(Partners(self.register(), self.ledger), self.fetch_limits)
         self.keeping = Keeping(self.accounts)
+        self.mirror = Mirror(self.settings, self.journal, self.view)
         sources = Sources(self.accounts, self.settings.source_rest)
         self.federation = Federation(sources, self.fetch_limits, self.settings.source_deadline)
         self.publishing = Publishing(self.journal, self.searcher)

@@ -63,6 +63,9 @@ class Monitor:
                 sources.health(each).in_a_row > 0 for each in sources.all()
             ),
         }
+        if folder.settings.mirror_query:
+            gauges["mirror_lag", "Changes that the mirror lacks."] = lambda: folder.mirror.lag
+            gauges["mirror_up", "Whether it answers."] = lambda: folder.mirror.is_reachable
         for (name, meaning), read in gauges.items():
             Gauge(f"lodserver_{name}", meaning, registry=registry).set_function(read)
 

@@ -119,6 +119,18 @@ class Settings:
     log_format: str = field(
         default="text", metadata=_about("text or json.", choices=("text", "json"))
     )
+    mirror_query: str = field(
+        default="", metadata=_about("The SPARQL endpoint of a store that mirrors the public graph.")
+    )
+    mirror_update: str = field(default="", metadata=_about("Its address for updates, if another."))
+    mirror_user: str = field(default="", metadata=_about("The name to sign in to it with, if any."))
+    mirror_password: str = field(default="", repr=False, metadata=_about("The password for that."))
+    mirror_graph: str = field(
+        default="urn:lodserver:mirror", metadata=_about("The graph there that is ours to empty.")
+    )
+    mirror_answers: bool = field(
+        default=False, metadata=_about("Whether strangers' queries are sent on to the mirror.")
+    )
     source_deadline: float = field(
         default=5, metadata=_about("Seconds that a search waits for other libraries.", 0.1)
     )
@@ -173,6 +185,9 @@ def _coherent(settings: Settings) -> Settings:
         raise SiteError("With smtp_host, the setting mail_from must be an e-mail address.")
     if settings.contact_email and not re.fullmatch(r"\S+@(\S+\.)+\S+", settings.contact_email):
         raise SiteError("The setting contact_email must be an e-mail address.")
+    for name in ("mirror_query", "mirror_update"):
+        if not re.fullmatch(r"(https?://\S+)?", getattr(settings, name)):
+            raise SiteError(f"The setting {name} must be an address that begins with http.")
     return settings
 
 
@@ -248,7 +263,7 @@ def _checked(setting: Field[Any], value: Any, where: str) -> Any:
             return _addresses(value)
         if not isinstance(value, str):
             raise ValueError("text in quotes")
-        if setting.name == "license" and value:
+        if setting.name == "mirror_graph" or (setting.name == "license" and value):
             return _iri(value.strip())
         return as_base_url(value.strip()) if setting.name == "base_url" else value
     except ValueError as expected:

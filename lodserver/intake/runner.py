@@ -48,6 +48,8 @@ def running_jobs(folder: DataFolder, watched: Sequence[Path]) -> Iterator[Callab
     minutes = folder.settings.partner_minutes
     threading.Thread(target=folder.following.run, args=(minutes, ending), daemon=True).start()
     threading.Thread(target=folder.federation.watching.run, args=(ending,), daemon=True).start()
+    if folder.settings.mirror_query:
+        threading.Thread(target=folder.mirror.run, args=(ending,), daemon=True).start()
     for path in watched:
         threading.Thread(
             target=_watch, args=(DropFolder(path, folder), ending), daemon=True
