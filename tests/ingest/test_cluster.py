@@ -50,7 +50,7 @@ def ingest_and_kill(process, scans, data, address):
 
 def facts(data):
     with open_site(data) as site:
-        return {tuple(map(str, row.values())) for row in site.query(FACTS)}
+        return {tuple(map(str, row)) for row in site.query(FACTS)}
 
 
 def test_a_cluster_makes_the_same_site_though_a_worker_dies_or_the_scheduler(cluster, tmp_path):
