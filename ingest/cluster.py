@@ -24,6 +24,11 @@ class ClusterWorkers(Workers):
     def close(self) -> None:
         self._client.close()
 
+    def check_is_wanted(self) -> None:
+        """A job that is sent just as the scheduler dies is never answered, nor cancelled."""
+        if self._client.status != "running":
+            raise self._loss()
+
     def _open(self) -> None:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is raised
         try:
