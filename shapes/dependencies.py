@@ -46,27 +46,30 @@ class Dependencies:
 
     def affected(self, data: Data, changed: Iterable[Triple]) -> set[Term]:
         """The nodes to validate again, given the data as it is after the change."""
-        seen: set[tuple[Term, Hashable]] = set()
-        for triple in changed:
-            for step in self._steps_reading.get(triple.predicate, ()):
-                seen.add((triple.object if step.inverse else triple.subject, step.origin))
-            seen.update((triple.subject, state) for state in self._closed)
-        pending = list(seen)
+        pending = self._reading(changed)
+        seen: dict[Hashable, set[Term]] = defaultdict(set)
         while pending:
-            for earlier in self._before(data, *pending.pop()):
-                if earlier not in seen:
-                    seen.add(earlier)
-                    pending.append(earlier)
-        return {node for node, state in seen if state in self._targeted}
+            state, nodes = pending.popitem()
+            if new := nodes - seen[state]:
+                seen[state] |= new
+                for step in self._steps_into.get(state, ()):
+                    pending[step.origin].update(_before(data, new, step))
+        return set().union(*(seen[state] for state in self._targeted))
 
-    def _before(self, data: Data, node: Term, state: Hashable) -> Iterator[tuple[Term, Hashable]]:
-        for origin, predicate, inverse in self._steps_into.get(state, ()):
-            if predicate is None:
-                yield node, origin
-            elif not inverse:
-                yield from ((subject, origin) for subject in data.subjects(predicate, node))
-            elif isinstance(node, NamedNode):
-                yield from ((value, origin) for value in data.properties(node).get(predicate, ()))
+    def _reading(self, changed: Iterable[Triple]) -> dict[Hashable, set[Term]]:
+        """The nodes at which each state reads one of these statements."""
+        subjects: dict[NamedNode, set[Term]] = defaultdict(set)
+        values: dict[NamedNode, set[Term]] = defaultdict(set)
+        for triple in changed:
+            subjects[triple.predicate].add(triple.subject)
+            values[triple.predicate].add(triple.object)
+        found: dict[Hashable, set[Term]] = defaultdict(set)
+        for predicate, nodes in subjects.items():
+            for step in self._steps_reading.get(predicate, ()):
+                found[step.origin] |= values[predicate] if step.inverse else nodes
+            for state in self._closed:
+                found[state] |= nodes
+        return found
 
     def _trace_shape(self, shape: Node) -> None:
         if shape in self._traced:
@@ -129,3 +132,14 @@ class Dependencies:
         joined = object()
         self._steps_into[joined] = [_Step(state) for state in states]
         return joined
+
+
+def _before(data: Data, nodes: set[Term], step: _Step) -> Iterable[Term]:
+    """The nodes from which a step leads to these."""
+    predicate = step.predicate
+    if predicate is None:
+        return nodes
+    if not step.inverse:
+        return chain.from_iterable(data.subjects(predicate, node) for node in nodes)
+    named = (node for node in nodes if isinstance(node, NamedNode))
+    return chain.from_iterable(data.properties(node).get(predicate, ()) for node in named)

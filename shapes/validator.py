@@ -26,6 +26,7 @@ from shapes.wording import Wording, as_text
 
 _NODES_AT_ONCE = 2000
 _REPORTED = (SH.sourceConstraintComponent, SH.sourceShape, SH.resultSeverity)
+_OF_A_LIST = {SH.property, SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.targetNode}
 # What to say where a shape has no sh:message: the constraint's parameter, and words around it.
 _WORDING: dict[Node, tuple[Node, str]] = {
     SH.MinCountConstraintComponent: (SH.minCount, "is missing: it needs at least {}"),
@@ -133,9 +134,21 @@ class Validator:
         targeted = False
         for table, targets in zip(tables, shape.target(), strict=True):  # type: ignore[no-untyped-call]
             for target in targets:
-                table[from_rdflib(target)].append(shape)
+                table[from_rdflib(target)] += self._taken_apart(shape)
                 targeted = True
         return targeted
+
+    def _taken_apart(self, shape: Shape) -> list[Shape]:
+        """A shape that only lists property shapes is replaced by them.
+
+        Each then judges a whole batch at once, where pySHACL would set it up anew for each node.
+        """
+        said = {
+            each for each in self._graph.predicates(shape.node) if str(each).startswith(str(SH))
+        }
+        parts = [shape.get_other_shape(each) for each in shape.property_shapes()]  # type: ignore[no-untyped-call]
+        is_a_list = said <= _OF_A_LIST and all(each and each.is_property_shape for each in parts)
+        return parts if is_a_list else [shape]
 
     def _shapes_targeting(
         self, data: Data, node: Term, lineage: Callable[[Term], list[Term]]

@@ -16,6 +16,8 @@ from store.journal import Journal
 # Names the graph, subject and predicate of the one quad that says how far the store has followed.
 # That graph is in no audience.
 _BOOKMARK = NamedNode("urn:lodserver:journal-position")
+# Left to itself, Oxigraph keeps a gigabyte of new quads in memory, to read again after a crash.
+_MOST_UNFLUSHED = 400_000
 
 
 class UnreadableGraphError(StoreError):
@@ -25,6 +27,7 @@ class UnreadableGraphError(StoreError):
 class Graph:
     def __init__(self, folder: Path, journal: Journal) -> None:
         self._journal = journal
+        self._unflushed = 0
         if not folder.exists():
             _create(folder)
         try:
@@ -79,6 +82,10 @@ class Graph:
             if isinstance(name, NamedNode) and is_empty(self._oxigraph, name):
                 self._oxigraph.remove_graph(name)
         self.position = position
+        self._unflushed += len(added) + len(delta.removed)
+        if self._unflushed > _MOST_UNFLUSHED:
+            self._unflushed = 0
+            self._oxigraph.flush()
 
 
 def agrees_with(checkpoint: Store, journal: Journal) -> bool:
