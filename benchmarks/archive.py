@@ -1,21 +1,24 @@
-"""Large archives, made up around real lines of text. They have no pixels."""
+"""Large archives, made up around real lines of text. Their pages share a few small images."""
 
-import gzip
+import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from itertools import cycle
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pyoxigraph import Literal, NamedNode, Quad
 from tqdm import tqdm
 
 import lodserver
+from benchmarks.prose import corpus_lines, ever_new_lines
 from ingest import statements
 from ingest.page_text import Line
 from ingest.statements import about
 from ingest.stored_lines import wording
+from lodserver.demo.sheets import draw_sheet
 from lodserver.folder import DataFolder
 from ontology.iris import Iris
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, XSD
@@ -25,36 +28,49 @@ from store.entries import Delta
 from store.journal import Effects
 from store.outcome import NO_CHANGE
 from store.shelving import reshelved
+from tiles.pyramid import Picture, Recipe, develop
+from tiles.vault import Vault
 
 USUAL_PAGES = 30_000
-_TEXT = Path(__file__).parents[2] / "shared/corpus/text/french-ground-truth-lines.txt.gz"
 _PAGES_IN_A_BOX, _LINES_ON_A_PAGE, _CONCEPTS, _READERS = 100, 20, 60, 8
 _SHARE_IN_ARABIC = 0.005
-_SIZE = Size(3000, 4000)
-
-
-def corpus_lines() -> list[str]:
-    if not _TEXT.exists():
-        raise SystemExit(f"This benchmark takes its lines from {_TEXT}, which is missing.")
-    return gzip.decompress(_TEXT.read_bytes()).decode().splitlines()
+_SIZE, _IMAGES = Size(3000, 4000), 12
 
 
 def write_archive(data: Path, pages: int) -> None:
-    """One page in six is transcribed, one in fifteen has a note, and one in ten a concept tag."""
+    for _ in tqdm(loading(data, pages), desc="Loading", total=steps_for(pages), unit="box"):
+        pass
+
+
+def steps_for(pages: int) -> int:
+    return math.ceil(pages / _PAGES_IN_A_BOX) + 1
+
+
+def loading(data: Path, pages: int, lines: Iterator[str] | None = None) -> Iterator[None]:
+    """Takes a box through the gate at each step, and closes the folder at the last.
+
+    One page in six is transcribed, one in fifteen has a note, and one in ten two concept tags.
+    """
     with lodserver.open_site(data) as site:
-        maker = _Maker(Iris(site.base_url))
-        for box in tqdm(range(-1, pages // _PAGES_IN_A_BOX), desc="Loading", unit="box"):
-            added = list(maker.box(box) if box >= 0 else maker.authorities())
-            site.apply(lodserver.Change(added=added, author="benchmark", reason="Generated"))
+        maker = _Maker(Iris(site.base_url), data, lines or ever_new_lines())
+        site.apply(_generated(maker.authorities()))
+        for number, first in enumerate(range(0, pages, _PAGES_IN_A_BOX)):
+            site.apply(_generated(maker.box(number, min(pages - first, _PAGES_IN_A_BOX))))
+            yield
+    yield
+
+
+def page_path(number: int) -> str:
+    return f"id/ms_fr_{number // _PAGES_IN_A_BOX:05}_f{number % _PAGES_IN_A_BOX:03}"
 
 
 def write_volumes(data: Path, sizes: Sequence[int]) -> list[str]:
     """Boxes of so many pages, with the usual share of work on them. Gives their slugs."""
     with lodserver.open_site(data) as site:
-        maker = _Maker(Iris(site.base_url))
+        maker = _Maker(Iris(site.base_url), data, ever_new_lines())
         boxes = (maker.box(number, pages) for number, pages in enumerate(sizes))
         for each in (maker.authorities(), *boxes):
-            site.apply(lodserver.Change(added=[*each], author="benchmark", reason="Generated"))
+            site.apply(_generated(each))
     return [f"ms_fr_{number:05}" for number in range(len(sizes))]
 
 
@@ -64,9 +80,9 @@ def write_transcribed_archive(data: Path, lines: int) -> None:
     Validating so much would take over an hour, so all but the first box go straight to the journal.
     """
     with closing(DataFolder(data)) as folder:
-        maker, rules = _Maker(folder.iris, transcribed_every=1), folder.gate.rules
-        first = [*maker.authorities(), *maker.box(0)]
-        folder.gate.apply(lodserver.Change(added=first, author="benchmark", reason="Generated"))
+        maker = _Maker(folder.iris, data, cycle(corpus_lines()), transcribed_every=1)
+        rules = folder.gate.rules
+        folder.gate.apply(_generated([*maker.authorities(), *maker.box(0)]))
         boxes = range(1, lines // _LINES_ON_A_PAGE // _PAGES_IN_A_BOX)
         for box in tqdm(boxes, desc="Writing", unit="box"):
             stated = canonical(maker.box(box), folder.iris)
@@ -78,12 +94,31 @@ def write_transcribed_archive(data: Path, lines: int) -> None:
     DataFolder(data).close()  # the graph catches up, and the index is made from it
 
 
+def _generated(quads: Iterable[Quad]) -> lodserver.Change:
+    return lodserver.Change(added=[*quads], author="benchmark", reason="Generated")
+
+
+def _shared_images(vault: Vault) -> Iterator[tuple[str, Picture]]:
+    """Each is in the vault as an ingest would leave it, and is given with its checksum."""
+    sheet = draw_sheet(["Une page", *["ce que la plume écrit"] * 11], "latin", seed=0).image
+    with TemporaryDirectory() as folder:
+        for number in range(_IMAGES):
+            scan = Path(folder, f"{number}.jpg")
+            sheet.crop(0, number, 2196, 2928).resize(0.5).jpegsave(str(scan))
+            with vault.keeping(scan) as checksum:
+                (picture,) = develop(scan, checksum, vault, Recipe())
+            yield checksum, picture
+
+
 class _Maker:
-    def __init__(self, iris: Iris, transcribed_every: int = 6) -> None:
+    def __init__(
+        self, iris: Iris, data: Path, lines: Iterator[str], transcribed_every: int = 6
+    ) -> None:
         self._transcribed_every = transcribed_every
         self._iris = iris
         self._chance = random.Random(1)
-        self._lines = cycle(corpus_lines())
+        self._lines = lines
+        self._images = cycle(_shared_images(Vault(data)))
 
     def authorities(self) -> Iterator[Quad]:
         thing = self._iris.thing
@@ -120,8 +155,8 @@ class _Maker:
         return about(iri, {RDF.type: kind, DCTERMS.isPartOf: parent, **names})
 
     def _photo(self, slug: str, page: NamedNode) -> list[Quad]:
-        photo, checksum = self._iris.thing(f"{slug}-photo"), self._chance.randbytes(32).hex()
-        return statements.size(photo, _SIZE) + about(
+        photo, (checksum, picture) = self._iris.thing(f"{slug}-photo"), next(self._images)
+        return statements.size(photo, Size(picture.width, picture.height)) + about(
             photo,
             {
                 RDF.type: MS.Photo,
@@ -130,7 +165,7 @@ class _Maker:
                 MS.ingestKey: f"file:{slug}.tif",
                 MS.depicts: page,
                 MS.blake3: checksum,
-                MS.imageService: self._iris.image_service(checksum[:32]),
+                MS.imageService: self._iris.image_service(picture.image),
             },
         )
 

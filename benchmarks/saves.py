@@ -17,7 +17,8 @@ from shutil import copytree
 from statistics import median, quantiles
 from typing import Any
 
-from benchmarks.archive import USUAL_PAGES, corpus_lines, write_archive
+from benchmarks.archive import USUAL_PAGES, write_archive
+from benchmarks.prose import corpus_lines
 from benchmarks.sparql_peers import lodserver
 from lodserver.accounts import Accounts
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from benchmarks.archive import corpus_lines
+from benchmarks.prose import corpus_lines
 
 _OF_EACH_KIND = 10
 
