@@ -5,7 +5,8 @@ import signal
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Self
 from wsgiref.types import WSGIApplication
@@ -41,6 +42,15 @@ class Address:
             advice = "another --port" if error.errno == errno.EADDRINUSE else "another address"
             cause = (error.strerror or str(error)).partition(" (")[0]
             raise SiteError(f"Cannot listen on {host}:{port}: {cause}. Choose {advice}.") from None
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        """Keeps the system from lending the port to another program while we are not listening."""
+        with socket.socket(socket.AF_INET6 if ":" in self.host else socket.AF_INET) as holder:
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            with suppress(OSError):  # if it is already taken, `free` will say so
+                holder.bind((self.host, self.port))
+            yield
 
     @property
     def reachable_host(self) -> str:

@@ -65,14 +65,15 @@ class Serving:
         self, prepare: Callable[[DataFolder, Console], object], title: str | None = None
     ) -> None:
         """Returns on Ctrl-C or SIGTERM."""
-        self._serve(prepare, title)
-        while pause := self._pause:
-            with suppress(ConnectionError):  # whoever asked for it may have left
-                try:
-                    pause.status = pause.work()
-                except SiteError as error:
-                    pause.console.say(f"Error: {error}")
-            self._serve(None, title)
+        with self.address.reserved():
+            self._serve(prepare, title)
+            while pause := self._pause:
+                with suppress(ConnectionError):  # whoever asked for it may have left
+                    try:
+                        pause.status = pause.work()
+                    except SiteError as error:
+                        pause.console.say(f"Error: {error}")
+                self._serve(None, title)
 
     def _serve(
         self, prepare: Callable[[DataFolder, Console], object] | None, title: str | None
