@@ -7,7 +7,7 @@ MIRADOR := $(CLIENTS)/node_modules/mirador
 FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
 BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
-.PHONY: run install test lint benchmark
+.PHONY: run install programs test lint benchmark
 
 # SCANS reaches the shell through the environment, so that any folder name stays one word.
 # Only bash expands the ~ in SCANS=~/scans, so the recipe does it too.
@@ -22,11 +22,15 @@ endif
 
 install: .venv/installed
 
+programs:
+	$(BIN)/python -m tests.programs
+
 # The tests start hundreds of processes, which may not be allowed to keep what they compile.
-test: .venv/installed-tools $(MIRADOR)
-	$(BIN)/python -m tests.chromium
+test: $(BIN)/python
+	$(MAKE) --jobs=2 programs .venv/installed-tools $(MIRADOR)
+	$(BIN)/python -m tests.programs --browser
 	$(BIN)/python -m compileall -q -x node_modules $(PACKAGES)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-tools
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import gc
+import re
 from contextlib import closing
 from dataclasses import replace
 
@@ -8,13 +9,20 @@ from playwright.sync_api import sync_playwright
 
 from ingest.report import Report
 from lodserver.folder import DataFolder
-from tests import chromium
+from tests import programs
 from tests.running import editing, serving
 from tests.samples import SHARED, alto, page_xml, scan, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 gc.set_threshold(50_000)  # as the command does
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no core is left idle while one of them ends."""
+    slow = ("test_packaging", "workbench", "records", "lodserver", "federation", "ingest")
+    ranks = {name: rank for rank, name in enumerate(slow)}
+    items.sort(key=lambda item: ranks.get(re.split("[/.]", item.nodeid)[1], len(slow)))
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -113,9 +121,7 @@ def editor(writable_site):
 def browser():
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
-        launched = playwright.chromium.launch(
-            executable_path=chromium.on_this_machine(), args=quiet
-        )
+        launched = playwright.chromium.launch(executable_path=programs.chromium(), args=quiet)
         yield launched
         launched.close()
 

@@ -8,9 +8,7 @@ from shapes.as_stored import as_stored
 from shapes.schema import core_schema
 
 for name in (
-    "lodserver.cli",
-    "lodserver.commands",
-    "lodserver.relay",
+    "lodserver.cli.serving",
     "shapes.soundness",
     "shapes.validator",
 ):

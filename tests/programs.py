@@ -1,26 +1,32 @@
-"""Finds a Chromium for the browser tests. Run as a program, it installs that and YAZ if need be."""
+"""The other programs that the tests run. As a program, it installs from Debian those missing."""
 
 import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_PACKAGES = {"yaz-client": "yaz", "virtuoso-t": "virtuoso-opensource-7-bin"}
 
 
-def on_this_machine():
+def chromium():
     """Its path, or None to use the one that Playwright downloads."""
-    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _BROWSERS)), None)
 
 
-def install(packages):
-    if packages and os.geteuid() == 0 and os.path.exists("/etc/debian_version"):  # noqa: PTH110
+def install_from_debian():
+    """Only as root. nginx is left out, since installing it starts a service."""
+    packages = [package for name, package in _PACKAGES.items() if not shutil.which(name)]
+    packages += [] if chromium() else ["chromium"]
+    if packages and os.geteuid() == 0 and Path("/etc/debian_version").exists():
         quietly = {"env": os.environ | {"DEBIAN_FRONTEND": "noninteractive"}, "check": False}
         subprocess.run(["apt-get", "update", "-qq"], **quietly)
         subprocess.run(["apt-get", "install", "-y", "-qq", *packages], **quietly)
-    if not on_this_machine():
-        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 
 if __name__ == "__main__":
-    install(["chromium"] * (not on_this_machine()) + ["yaz"] * (not shutil.which("yaz-client")))
+    if "--browser" not in sys.argv:
+        install_from_debian()
+    elif not chromium():
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)

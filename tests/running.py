@@ -11,9 +11,11 @@ import requests
 from lxml import html
 
 from lodserver.accounts import Accounts
-from tests.forking import run_forked
+from tests.forking import run_forked, start_forked
 
 COMMAND = (sys.executable, "-m", "lodserver")
+AFRESH = (sys.executable, "-P", "-m", "lodserver")
+"""The same, but not forked."""
 PASSWORD = "a password for tests"
 
 
@@ -123,12 +125,13 @@ class Visitor:
 
 @contextmanager
 def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
-    with subprocess.Popen(
-        [*command, verb, "--port", "0", *map(str, arguments)],
-        env=environment(settings),
-        cwd=cwd,
-        stdout=subprocess.PIPE,
-        text=True,
+    arguments, env = [verb, "--port", "0", *map(str, arguments)], environment(settings)
+    with (
+        start_forked(arguments, env, cwd)
+        if command == COMMAND
+        else subprocess.Popen(
+            [*command, *arguments], env=env, cwd=cwd, stdout=subprocess.PIPE, text=True
+        )
     ) as process:
         try:
             said = ""

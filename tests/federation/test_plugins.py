@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 from tests.mocks import answering, send
-from tests.running import COMMAND, editing, lodserver
+from tests.running import AFRESH, editing, lodserver
 from tests.samples import ROOT, scan, write
 
 
@@ -20,8 +20,9 @@ def test_the_manuals_plug_in_is_installed_and_each_part_works(tmp_path, scans, m
     scan(scans / "p1.jpg")
     write(scans / "p1.lines", '["il avoit dit", " "]')
     write(scans / "p2.lines", "not JSON")
+    settings = {"fetch_private_addresses": "true", "ingest_workers": 1}
     with (
-        editing(tmp_path / "data", scans, fetch_private_addresses="true", ingest_workers=1) as site,
+        editing(tmp_path / "data", scans, command=AFRESH, **settings) as site,
         answering(lambda handler: send(handler, '[["https://example.org/1", "Far"]]')) as address,
     ):
         assert site.other.request(
@@ -36,8 +37,7 @@ def test_the_manuals_plug_in_is_installed_and_each_part_works(tmp_path, scans, m
         }
         output = "--output", tmp_path / "out", "--data", site.data
         assert (
-            lodserver("export", "all", "--format", "lines", *output, command=[*COMMAND]).returncode
-            == 0
+            lodserver("export", "all", "--format", "lines", *output, command=AFRESH).returncode == 0
         )
         assert (tmp_path / "out" / "archive.json").exists()
     complaints = capfd.readouterr().err

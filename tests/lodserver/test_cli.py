@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from tests.running import lodserver, serving
+from tests.running import AFRESH, lodserver, serving
 from tests.samples import alto, scan, write
 
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s a ms:Surface }"
@@ -104,7 +104,7 @@ def test_a_port_in_use_is_refused_before_anything_is_made(site, tmp_path):
 def test_a_server_that_ends_leaves_its_folder_and_port_free(tmp_path, ending):
     if signal.getsignal(ending) == signal.SIG_IGN:
         pytest.skip("this signal is ignored where the tests were started")
-    with serving("--data", tmp_path) as site, socket.socket() as idle:
+    with serving("--data", tmp_path, command=AFRESH) as site, socket.socket() as idle:
         address = ("127.0.0.1", int(site.url.split(":")[-1][:-1]))
         idle.connect(address)
         assert site.column(COUNT) == ["0"]

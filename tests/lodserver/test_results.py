@@ -54,7 +54,8 @@ def test_a_long_result_streams_and_its_end_is_never_hidden(tmp_path):
     with serving("--data", tmp_path, **settings) as site:
         assert [is_hit(site.ask(COUNT)) for _ in range(2)] == [False, False]
         with site.request("GET", "sparql", params={"query": rows(14)}, stream=True) as endless:
-            assert next(endless.iter_content(1000)).startswith(b'{"head"')
+            chunks = endless.iter_content(1000)  # kept, since dropping it would hang up
+            assert next(chunks).startswith(b'{"head"')
             (worker,) = psutil.Process(site.process.pid).children()
         deadline = time.monotonic() + 60
         while worker.is_running():  # the client has left, so the work stops
