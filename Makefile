@@ -51,6 +51,7 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.layout
 	$(BIN)/python -m benchmarks.likeness
 	$(BIN)/python -m benchmarks.federation
+	$(BIN)/python -m benchmarks.scale
 
 $(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci

@@ -31,7 +31,7 @@ from store.shelving import reshelved
 from tiles.pyramid import Picture, Recipe, develop
 from tiles.vault import Vault
 
-USUAL_PAGES = 30_000
+USUAL_PAGES, TRANSCRIBED_EVERY = 30_000, 6
 _PAGES_IN_A_BOX, _LINES_ON_A_PAGE, _CONCEPTS, _READERS = 100, 20, 60, 8
 _SHARE_IN_ARABIC = 0.005
 _SIZE, _IMAGES = Size(3000, 4000), 12
@@ -58,6 +58,10 @@ def loading(data: Path, pages: int, lines: Iterator[str] | None = None) -> Itera
             site.apply(_generated(maker.box(number, min(pages - first, _PAGES_IN_A_BOX))))
             yield
     yield
+
+
+def lines_in(pages: int) -> int:
+    return pages * _LINES_ON_A_PAGE // TRANSCRIBED_EVERY
 
 
 def page_path(number: int) -> str:
@@ -112,7 +116,11 @@ def _shared_images(vault: Vault) -> Iterator[tuple[str, Picture]]:
 
 class _Maker:
     def __init__(
-        self, iris: Iris, data: Path, lines: Iterator[str], transcribed_every: int = 6
+        self,
+        iris: Iris,
+        data: Path,
+        lines: Iterator[str],
+        transcribed_every: int = TRANSCRIBED_EVERY,
     ) -> None:
         self._transcribed_every = transcribed_every
         self._iris = iris

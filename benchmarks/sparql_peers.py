@@ -1,7 +1,6 @@
 """Three SPARQL servers with the same statements. Each gives its port, and answers at /sparql."""
 
 import gzip
-import os
 import shutil
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import urlopen
 
-from benchmarks.processes import LODSERVER, free_port, listening, require
+from benchmarks.processes import free_port, listening, require, running
 
 # The buffers are those that Virtuoso's own settings file advises for 4 GB.
 _VIRTUOSO_SETTINGS = """
@@ -42,12 +41,8 @@ ResultSetMaxRows = 1000000
 
 @contextmanager
 def lodserver(data: Path, **chosen: int) -> Iterator[int]:
-    port = free_port()
-    settings = {f"LODSERVER_{name.upper()}": str(value) for name, value in chosen.items()}
-    with listening(
-        [*LODSERVER, "serve", "--data", data, "--port", str(port)], port, {**os.environ, **settings}
-    ):
-        yield port
+    with running(data, **chosen) as server:
+        yield server.port
 
 
 def write_dump(port: int, path: Path) -> int:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from copy import copy
-from urllib.parse import urljoin
+from urllib.parse import urljoin, urlsplit
 
 import requests
 from lxml import html
@@ -43,6 +43,7 @@ class Server:
     def __init__(self, process, url, said=""):
         self.process = process
         self.url = url
+        self.port = urlsplit(url).port
         self.said = said
         self.token = None
 

@@ -1,25 +1,21 @@
 """Backups, restores and checks, as the command line does them."""
 
 import json
-import random
 import shutil
 import sqlite3
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
-from itertools import count
+from contextlib import closing
 
 import pytest
-import requests
 from pyoxigraph import Store
 
+from benchmarks.safety import Scribes, killed
 from lodserver import open_site
-from tests.running import editing, lodserver, serving, tokens_for
+from tests.running import editing, lodserver, serving
 from tests.samples import alto, scan, write
 
 SOUND = "The data folder is sound.\n"
-WRITTEN = "SELECT ?label { ?s rdfs:label ?label FILTER(STRSTARTS(?label, 'written')) }"
+PAGES = ["id/scans_c_f1r", "id/scans_c_f2r"]
 
 
 @pytest.fixture(scope="module")
@@ -41,61 +37,37 @@ def files(data, name):
     return sorted(path for path in (data / name).rglob("*") if path.is_file())
 
 
-@contextmanager
-def writing(editor, name="w"):
-    """Gives the list of the labels that the server has acknowledged so far."""
-    acknowledged, numbers, stop = [], count(), threading.Event()
-
-    def go_on():
-        with suppress(requests.RequestException):
-            while not stop.is_set():
-                label = f"written-{name}-{next(numbers)}"
-                editor.update(f"INSERT DATA {{ :{label} rdfs:label '{label}' }}").raise_for_status()
-                acknowledged.append(label)
-
-    with ThreadPoolExecutor(3) as writers:
-        running = [writers.submit(go_on) for _ in range(3)]
-        try:
-            while len(acknowledged) < 3:
-                assert not all(each.done() for each in running)
-                time.sleep(0.02)
-            yield acknowledged
-        finally:
-            stop.set()
-
-
-def kill_while_writing(data, times, chance):
-    (token,), acknowledged = tokens_for(data, editor="editor"), set()
-    for turn in range(times):
-        with serving("--data", data) as server, writing(server.signed(token), turn) as written:
-            time.sleep(chance.uniform(0, 0.3))
-            server.process.kill()
-        acknowledged |= set(written)
-    assert lodserver("check", "--data", data).stdout == SOUND
-    with open_site(data) as site:
-        assert acknowledged <= {row["label"].value for row in site.query(WRITTEN)}
-    return len(acknowledged)
-
-
 def test_every_acknowledged_write_outlasts_a_kill(data):
-    assert kill_while_writing(data, 2, random.Random(1)) >= 6
+    verdict = killed(data, PAGES, 3)
+    assert verdict.acknowledged >= 9
+    assert (verdict.lost, verdict.check) == (0, SOUND.strip())
 
 
 def test_a_backup_under_writes_restores_to_a_whole_site(data, tmp_path):
-    backup, new = tmp_path / "backup", tmp_path / "new"
-    with editing(data) as editor, writing(editor) as acknowledged:
-        assert "copied 5 files" in lodserver("backup", backup, "--data", data).stdout
-        scan(tmp_path / "more" / "d" / "f1r.jpg", 90, 80)
-        lodserver("ingest", tmp_path / "more", "--data", data).check_returncode()
-        before = set(acknowledged)
-        assert "copied 2 files" in lodserver("backup", backup, "--data", data).stdout
+    backup, new, scribes = tmp_path / "backup", tmp_path / "new", Scribes(data, PAGES)
+    with editing(data) as editor:
+        with scribes.writing(editor.port):
+            assert "copied 5 files" in lodserver("backup", backup, "--data", data).stdout
+        earlier = [*scribes.possible]
+        with scribes.writing(editor.port):
+            scan(tmp_path / "more" / "d" / "f1r.jpg", 90, 80)
+            lodserver("ingest", tmp_path / "more", "--data", data).check_returncode()
+            assert "copied 2 files" in lodserver("backup", backup, "--data", data).stdout
     lodserver("restore", backup, "--data", new).check_returncode()
     assert lodserver("check", "--data", new).stdout == SOUND
     with serving("--data", new) as site:
-        assert before <= set(site.column(WRITTEN))
+        assert scribes.lost_from(site.port, earlier) == 0
         assert site.get("search", "application/json", q="geneve").json()["total"] == 1
         assert site.signed(editor.token).update("INSERT DATA { :on rdfs:label 'On' }").ok
     assert len(files(new, "pyramids")) == 3
+
+
+def test_the_trials_notice_writes_that_are_gone(data, pristine, tmp_path):
+    scribes = Scribes(data, PAGES)
+    with serving("--data", data) as site, scribes.writing(site.port):
+        time.sleep(0.3)
+    with serving("--data", shutil.copytree(pristine, tmp_path / "older")) as site:
+        assert scribes.lost_from(site.port) > 0
 
 
 def test_what_would_lose_something_is_refused(data, tmp_path):
