@@ -15,12 +15,11 @@ from benchmarks.ground_truth import CORPUS
 from ingest.report import Report
 from lodserver.folder import DataFolder
 from queries.search.compiler import Asked
-from queries.search.documents import KIND
 from queries.search.searcher import Searcher
 from store.change import PUBLIC
 from store.descriptors import Descriptors
 from store.index.contents import Contents
-from store.index.documents import Document, Entry
+from store.index.documents import KIND, Document, Entry
 from tiles.analysis.descriptors import LENGTH, SIDE, describe
 from tiles.analysis.reading import pixels_of
 

@@ -17,7 +17,7 @@ from benchmarks.clients import Client, UnexpectedError, new_token
 from benchmarks.processes import running
 
 _RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
-_SECONDS_OF_A_QUERY, _TIMED_OUT = 10, 504
+_TIMED_OUT = 504
 _SHARE_WARMING, _SHARE_COMPARED = 0.25, 0.2
 
 
@@ -35,7 +35,9 @@ class Endurance(NamedTuple):
     most_megabytes: float
 
 
-def endured(data: Path, pages: int, words: Sequence[str], seconds: float) -> Endurance:
+def endured(
+    data: Path, pages: int, words: Sequence[str], seconds: float, query_seconds: float = 10
+) -> Endurance:
     """A quarter as long again comes first, in which the caches fill."""
     token, stop = new_token(data), threading.Event()
     rounds: Counter[str] = Counter()
@@ -49,7 +51,7 @@ def endured(data: Path, pages: int, words: Sequence[str], seconds: float) -> End
                 failures.append(str(error))
             rounds[name] += 1
 
-    with running(data, sparql_timeout=_SECONDS_OF_A_QUERY) as server:
+    with running(data, sparql_timeout=query_seconds) as server:
         tasks = _Visitors(Client(server.port), Client(server.port, token), data, pages, words).tasks
         with ThreadPoolExecutor(len(tasks)) as pool:
             visitors = [pool.submit(repeat, *each) for each in tasks.items()]

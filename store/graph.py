@@ -34,14 +34,15 @@ class Graph:
             self._oxigraph = Store(folder)
         except (OSError, RuntimeError) as error:
             raise UnreadableGraphError(
-                f"The graph in {folder} cannot be opened: {error}. Delete that folder, or run "
-                "`lodserver check --repair`, and it is made again from the journal."
+                f"The graph in {folder} cannot be opened. `lodserver check --repair` makes it "
+                f"again from the journal. The cause: {error}"
             ) from error
         self.position = _position_of(self._oxigraph)
         if self.position > journal.position:
             raise StoreError(
                 f"The graph in {folder} holds changes that the journal lacks. Put back the journal "
-                "that belongs with it, or delete that folder to go back to this journal's state."
+                "that belongs with it, or restore a backup. Deleting that folder goes back to "
+                f"this journal, which has {journal.position:,} of the {self.position:,} changes."
             )
         self.catch_up()
 

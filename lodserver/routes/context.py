@@ -1,7 +1,8 @@
 """What a view needs of the site and of the request in hand."""
 
 import re
-from typing import NamedTuple
+import weakref
+from typing import NamedTuple, TypeVar, cast
 from urllib.parse import quote
 
 from flask import Response, current_app, g, redirect, request, url_for
@@ -23,6 +24,7 @@ from tiles.service import ImageService
 SITE = "lodserver"
 LANGUAGES = ("en", "fr")
 
+_Thing = TypeVar("_Thing")
 _A_PAGE_OF_OURS = re.compile(r"/(?![/\\])[!-~]*")
 
 
@@ -124,3 +126,8 @@ def no_content(status: int = 204) -> Response:
 
 def root_path() -> str:
     return url_for("home.home")
+
+
+def lent(heavy: _Thing) -> _Thing:
+    """For a template. Jinja keeps its variables in cycles, which are collected only much later."""
+    return cast(_Thing, weakref.proxy(heavy))

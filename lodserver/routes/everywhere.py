@@ -14,7 +14,7 @@ from lodserver.federation.rounds import Outcome, Round, Standing
 from lodserver.formats import CSV, HTML, JSON, Format
 from lodserver.paging import Paging
 from lodserver.results import HITS_PER_PAGE, about_the_expansion, csv_of
-from lodserver.routes.context import page_number, public_address, site
+from lodserver.routes.context import lent, page_number, public_address, site
 from lodserver.routes.template_tools import image_address
 from queries.search.marking import Marked
 from queries.search.searcher import Answer
@@ -56,12 +56,14 @@ def search_everywhere(asking: Asking, chosen: Format) -> Response:
     page = page_number()
     begun = asking.everywhere(site().folder.federation, request.args.get("round", ""))
     if chosen == HTML:
-        context = {"asking": asking, "address": asking.address, "answer": asking.answer}
+        context = {"asking": lent(asking), "address": asking.address, "answer": lent(asking.answer)}
         pieces = stream_template(
             "everywhere.html", round=begun.name, lists=_lists(begun, page), **context
         )
         headers = {"X-Accel-Buffering": "no", "Cache-Control": "private, no-cache"}
-        return Response(_in_lumps(pieces), headers=headers)
+        response = Response(_in_lumps(pieces), headers=headers)
+        response.call_on_close(lambda: asking)  # which keeps what was lent until then
+        return response
     standing = begun.standing()
     if chosen == CSV:
         rows = [

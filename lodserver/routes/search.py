@@ -12,7 +12,7 @@ from lodserver.formats import CSV, HTML, JSON, Format
 from lodserver.negotiation import negotiate
 from lodserver.paging import Paging
 from lodserver.results import EVERYWHERE, HITS_PER_PAGE, SearchAddress
-from lodserver.routes.context import page_number, public_address, searcher
+from lodserver.routes.context import lent, page_number, public_address, searcher
 from lodserver.routes.everywhere import search_everywhere
 from queries.search.errors import SearchError
 from queries.search.fields import WHERE_TO_LOOK
@@ -35,7 +35,7 @@ def search() -> Response:
         if chosen != HTML:
             raise
         response = Response(
-            render_template("search.html", address=asking.address, error=error), 400
+            render_template("search.html", address=asking.address, error=lent(error)), 400
         )
     response.vary.add("Accept")
     return response
@@ -57,9 +57,9 @@ def _page(asking: Asking, paging: Paging) -> Response:
     return Response(
         render_template(
             "search.html",
-            asking=asking,
+            asking=lent(asking),
             address=address,
-            answer=answer,
+            answer=lent(answer),
             paging=paging,
             hits=list(answer.hits(paging.slice, address.by_relevance)),
             warnings=results.warnings(answer),

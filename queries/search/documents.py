@@ -18,9 +18,9 @@ from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, Properties, Term, l
 from queries.search.fields import Link, Period, Wording, predicates_of
 from queries.search.record_fields import LINKS, PRESENT
 from queries.search.tree import Kind
-from store.index.documents import TEXT, Document, Lookup
+from store.index.documents import KIND, TEXT, Document, Lookup
 
-SHELFMARK, KIND, CONCEPT, LABEL = "shelfmark", "kind", "concept", "label"
+SHELFMARK, CONCEPT, LABEL = "shelfmark", "concept", "label"
 COLLECTION, NAME, HAVING, SPANS = "collection", "name", "having", "spans"
 LABELS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 ENTRY_PREDICATES = [MS.headword, DCTERMS.description]

@@ -16,11 +16,12 @@ from ontology.terms import DCTERMS, MS
 from queries.archive import Archive
 from queries.concepts import Concepts
 from queries.search.compiler import Search, has_words
-from queries.search.documents import COLLECTION, CONCEPT, KIND, SPANS, years_of
+from queries.search.documents import COLLECTION, CONCEPT, SPANS, years_of
 from queries.search.fields import WHERE_TO_LOOK
 from queries.search.matching import Matcher
 from queries.search.record_fields import having, overlapping
 from queries.search.tree import IsCollection, Kind, Node, Tagged, of_kind
+from store.index.documents import KIND
 from store.index.postings import Numbers
 
 MOST_CHOICES = 8
@@ -119,24 +120,23 @@ class Facets:
 
     def _collections(self, hits: Numbers) -> dict[str, int]:
         """At the highest level of the archive at which the hits part ways."""
-        snapshot = self.matcher.snapshot
-        inside, level = np.zeros(snapshot.size, dtype=int), hits
+        snapshot, is_a_collection = self.matcher.snapshot, self.matcher.find(IsCollection()).hits
+        inside: Counter[int] = Counter()
+        level = hits
         while len(level):
-            inside += np.bincount(level, minlength=snapshot.size)
+            collections, counts = np.unique(level[is_a_collection[level]], return_counts=True)
+            inside.update(dict(zip(collections.tolist(), counts.tolist(), strict=True)))
             level = snapshot.parents[level]
             level = level[level > 0]
-        inside *= self.matcher.find(IsCollection()).hits
-        has_all = inside == len(hits)
-        has_all[0] = True
-        parting = np.flatnonzero(has_all[snapshot.parents] & ~has_all & (inside > 0))
-        return {snapshot.iri(n): int(inside[n]) for n in snapshot.in_order(parting)}
+        has_all = {0, *(each for each, count in inside.items() if count == len(hits))}
+        parting = [each for each in inside.keys() - has_all if snapshot.parents[each] in has_all]
+        return {snapshot.iri(n): inside[n] for n in snapshot.in_order(np.array(parting, int))}
 
     def _concepts(self, hits: Numbers) -> dict[str, int]:
         """Of those that the hits' pages are most often tagged with."""
-        snapshot, places = self.matcher.snapshot, self.matcher.places
-        has_a_hit = np.zeros(snapshot.size, dtype=bool)
-        has_a_hit[places[hits]] = True
-        tags = np.flatnonzero(has_a_hit[places] & self.matcher.of_kind(Kind.CONCEPT))
+        matcher, snapshot = self.matcher, self.matcher.snapshot
+        beside_a_hit = matcher.on_places(snapshot.mask(matcher.places_of(hits)))
+        tags = np.flatnonzero(beside_a_hit & matcher.of_kind(Kind.CONCEPT))
         counts = {}
         for iri, _ in _commonest(snapshot.tally(CONCEPT, tags)):
             concept = frozenset([NamedNode(iri)])

@@ -13,11 +13,11 @@ from ontology.terms import DC, MS, reachable_from
 from queries.catalogue.terms import Terms
 from queries.concepts import Concepts
 from queries.search.digest import Digest
-from queries.search.documents import CONCEPT, KIND, NAME, SHELFMARK, SPANS
+from queries.search.documents import CONCEPT, NAME, SHELFMARK, SPANS
 from queries.search.fields import Wording, predicates_of
 from queries.search.searcher import Searcher
 from queries.search.tree import Kind
-from store.index.documents import TEXT
+from store.index.documents import KIND, TEXT
 from store.index.postings import Segment, Spans
 
 RULES = 1
@@ -51,7 +51,7 @@ class Holdings:
             subjects = (triple.subject for triple in public.archive.view.triples(None, predicate))
             return {each for each in subjects if isinstance(each, NamedNode)}
 
-        named = map(snapshot.iri, np.flatnonzero(snapshot.count(NAME, _any_word)).tolist())
+        named = map(snapshot.iri, snapshot.count(NAME, _any_word).resources.tolist())
         slugs = WORDS.of_clean(clean(" ".join(each.rpartition("/")[2] for each in named))).split()
         words = used(TEXT, NAME, *(each.value for each in predicates_of(Wording)))
         spans = [each.split("/") for each in used(SPANS)]

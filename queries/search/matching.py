@@ -15,7 +15,7 @@ from rapidfuzz.process import cdist
 
 from ontology.messages import say
 from queries.search.citations import has_number, to_the_letter
-from queries.search.documents import COLLECTION, CONCEPT, HAVING, KIND, SHELFMARK, SPANS
+from queries.search.documents import COLLECTION, CONCEPT, HAVING, SHELFMARK, SPANS
 from queries.search.errors import SearchError
 from queries.search.patterns import Phrase, Word
 from queries.search.tree import (
@@ -41,14 +41,16 @@ from queries.search.tree import (
     Within,
     Words,
 )
+from store.index.documents import KIND
 from store.index.postings import Mask, Numbers, Segment, Spans
-from store.index.snapshot import Snapshot
+from store.index.snapshot import Counts, Snapshot
 
 Scores: TypeAlias = NDArray[np.floating]
 _Finder: TypeAlias = Callable[[Segment], Spans]
 
 _SATURATION, _LENGTH_EFFECT = 1.2, 0.75  # BM25's usual k1 and b
 AHEAD_OF_ALL_TEXT = 1e9
+_ON_A_PAGE = (Kind.NOTE, Kind.CONCEPT, Kind.ENTRY)
 
 
 @dataclass(frozen=True)
@@ -93,11 +95,23 @@ class Matcher:
     def of_kind(self, *kinds: Kind) -> Mask:
         return self.find(OfKind(frozenset(kinds))).hits
 
+    def places_of(self, resources: Numbers) -> Numbers:
+        """For each its page, if it is a note, a tag or an entry, and else itself."""
+        is_on_a_page = self.of_kind(*_ON_A_PAGE)[resources]
+        return np.where(is_on_a_page, self.snapshot.parents[resources], resources)
+
+    def on_places(self, places: Mask) -> Mask:
+        """The resources whose place is among these."""
+        found = places.copy()
+        if places.any():
+            on_a_page, pages = self._on_pages
+            found[on_a_page] = places[pages]
+        return found
+
     @cached_property
-    def places(self) -> Numbers:
-        """For each resource its page, if it is a note, a tag or an entry, and else itself."""
-        is_on_a_page = self.of_kind(Kind.NOTE, Kind.CONCEPT, Kind.ENTRY)
-        return np.where(is_on_a_page, self.snapshot.parents, np.arange(self.snapshot.size))
+    def _on_pages(self) -> tuple[Numbers, Numbers]:
+        resources = np.flatnonzero(self.of_kind(*_ON_A_PAGE))
+        return resources, self.snapshot.parents[resources]
 
     def _find(self, node: Node) -> Found:
         match node:
@@ -105,7 +119,7 @@ class Matcher:
                 found = [self.find(part) for part in parts]
                 combine = np.logical_and if isinstance(node, All) else np.logical_or
                 hits = reduce(combine, (each.hits for each in found))
-                return Found(hits, hits * sum(each.scores for each in found))
+                return Found(hits, _summed(found, hits))
             case Not(part):
                 return Found(~self.find(part).hits & self.of_kind(*Kind))
             case Words(forms):
@@ -130,16 +144,16 @@ class Matcher:
                 return Found(ranks > 0, AHEAD_OF_ALL_TEXT * ranks)
         return Found(self._meeting(node))
 
-    def _scored(self, term: Text, counts: Numbers, whole_counts: Numbers) -> Found:
-        hits = np.flatnonzero(counts)
+    def _scored(self, term: Text, counts: Counts, whole_counts: Counts) -> Found:
+        hits = counts.resources
         texts, usual_length = self._texts
         rarity = math.log(1 + (max(texts - len(hits), 0) + 0.5) / (len(hits) + 0.5))
-        lengths = self.snapshot.lengths[hits] / usual_length
-        damping = _SATURATION * (1 - _LENGTH_EFFECT + _LENGTH_EFFECT * lengths)
-        scores = np.zeros(len(counts))
-        for frequencies in (counts[hits], whole_counts[hits]):
-            scores[hits] += term.weight * rarity * frequencies / (frequencies + damping)
-        return Found(counts > 0, scores)
+        scores = np.zeros(self.snapshot.size)
+        for resources, times in (counts, whole_counts):
+            lengths = self.snapshot.lengths[resources] / usual_length
+            damping = _SATURATION * (1 - _LENGTH_EFFECT + _LENGTH_EFFECT * lengths)
+            scores[resources] += term.weight * rarity * times / (times + damping)
+        return Found(self.snapshot.mask(hits), scores)
 
     @cached_property
     def _texts(self) -> tuple[int, float]:
@@ -147,9 +161,9 @@ class Matcher:
         texts = max(int(np.count_nonzero(self.snapshot.lengths)), 1)
         return texts, max(self.snapshot.lengths.sum() / texts, 1)
 
-    def _count(self, term: Text, forms: tuple[Phrase, ...]) -> Numbers:
+    def _count(self, term: Text, forms: tuple[Phrase, ...]) -> Counts:
         if not forms:
-            return np.zeros(self.snapshot.size, dtype=int)
+            return Counts(*np.zeros((2, 0), dtype=int))
         return self.snapshot.count(term.field, self._any_of(term, forms))
 
     def _any_of(self, term: Text, forms: tuple[Phrase, ...]) -> _Finder:
@@ -186,23 +200,23 @@ class Matcher:
             )
         return self._words[key]
 
-    def _scan(self, term: Regex) -> Numbers:
+    def _scan(self, term: Regex) -> Counts:
         """The index only narrows the texts that a regex has to read."""
         has_text = self.snapshot.lengths > 0
         candidates = np.flatnonzero(self.find(term.implied).hits if term.implied else has_text)
         search, read = regex.compile(term.pattern, regex.MULTILINE).search, term.reading.of_clean
-        counts = np.zeros(self.snapshot.size, dtype=int)
-        counts[candidates] = [
+        verdicts = [
             any(search(read(text), timeout=self.seconds_left()) for text in texts)
             for texts in self.snapshot.texts(candidates)
         ]
-        return counts
+        hits = candidates[np.array(verdicts, dtype=bool)]
+        return Counts(hits, np.ones_like(hits))
 
     def _cited(self, cited: Cited) -> Found:
         """The closer a shelfmark is to what was typed, the higher it comes."""
         hits = self._citing(cited)
         if cited.only_narrows or not hits.any():
-            return Found(hits[self.places])
+            return Found(self.on_places(hits))
         literal = to_the_letter(cited)
         is_whole = self._citing(replace(literal, is_whole=True))
         closer = (replace(cited, at_end=True), literal, replace(literal, at_end=True))
@@ -213,7 +227,7 @@ class Matcher:
 
     def _citing(self, cited: Cited) -> Mask:
         parts = [self._words_like(SHELFMARK, False, f" {part} ") for part in cited.parts]
-        return self.snapshot.count(SHELFMARK, partial(_in_order, cited, parts)) > 0
+        return self.snapshot.matching(SHELFMARK, partial(_in_order, cited, parts))
 
     def _meeting(self, condition: Condition) -> Mask:
         snapshot = self.snapshot
@@ -250,11 +264,17 @@ class Matcher:
     def _by_its_tags(self, wanted: Tagged | Bearing) -> Mask:
         concepts = wanted.with_narrower if isinstance(wanted, Tagged) else wanted.concepts
         tags = self.snapshot.having(CONCEPT, (concept.value for concept in concepts))
-        pages = np.zeros(self.snapshot.size, dtype=bool)
-        pages[self.snapshot.parents[tags]] = True
+        pages = self.snapshot.mask(self.snapshot.parents[tags])
         if isinstance(wanted, Bearing):
             return pages
-        return np.where(self.of_kind(Kind.CONCEPT), tags, pages[self.places])
+        return tags | self.on_places(pages) & ~self.of_kind(Kind.CONCEPT)
+
+
+def _summed(parts: list[Found], hits: Mask) -> Scores:
+    resources, scores = np.flatnonzero(hits), np.zeros(len(hits))
+    for each in parts:
+        scores[resources] += each.scores[resources] if isinstance(each.scores, np.ndarray) else 0
+    return scores
 
 
 def _is_strict(form: Phrase) -> bool:

@@ -41,6 +41,9 @@ def respellings(text: str, snapshot: Snapshot) -> Iterator[str]:
 def _other_syntax(text: str) -> Iterator[str]:
     """Operators from other languages, and shelfmarks with something before or after them."""
     yield regex.sub(r" \|\|? ", " OR ", regex.sub(" &&? ", " ", text))
+    yield regex.sub(
+        r"(?<= )(?:(or|ou)|and|not)(?= )", lambda m: "OR" if m[1] else m[0].upper(), text
+    )
     if cited := _SHELFMARK_AND_WORDS.fullmatch(text):
         yield f'cote:"{cited[1]}" {cited[2]}'
     if regex.search(r"\d", text):

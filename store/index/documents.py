@@ -12,6 +12,8 @@ from ontology.terms import Term
 
 TEXT = "text"
 """The field of the words that are searched when no field is named."""
+KIND = "kind"
+"""A field that every search asks about, and that has at most 15 distinct words."""
 
 Lookup: TypeAlias = Callable[[NamedNode | None, NamedNode | None, Term | None], Iterable[Quad]]
 

@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 
 from cachetools import LRUCache
@@ -29,11 +29,13 @@ class TextIndex:
         self._extractor = extractor
         self._one_at_a_time = threading.RLock()
         self._contents: Contents | None = None  # until the first search
+        self._loading = threading.Lock()  # taken first, where both are
+        self._meanwhile: list[Entry] | None = None  # what is written during the loading
         self._snapshots: LRUCache[Audience, Snapshot] = LRUCache(_AUDIENCES_KEPT)
         self._file = self._kept() or self._made_again()
 
     def close(self) -> None:
-        with self._one_at_a_time:
+        with self._loading, self._one_at_a_time:
             self._file.close()
 
     def follow(self) -> None:
@@ -43,15 +45,16 @@ class TextIndex:
 
     def snapshot(self, audience: Audience) -> Snapshot:
         """It shows every change that has been acknowledged."""
-        with self._one_at_a_time:
-            self._catch_up()
-            if audience not in self._snapshots:
-                if self._contents is None or self._contents.is_worn:
-                    self._contents = self._loaded()
-                self._snapshots[audience] = self._contents.snapshot(
-                    audience, lambda iri: self._read(NamedNode(iri), audience)[0]
-                )
-            return self._snapshots[audience]
+        with self._loading:
+            if self._contents is None or self._contents.is_worn:
+                self._load()
+            with self._one_at_a_time:
+                self._catch_up()
+                if audience not in self._snapshots and self._contents:
+                    self._snapshots[audience] = self._contents.snapshot(
+                        audience, lambda iri: self._read(NamedNode(iri), audience)[0]
+                    )
+                return self._snapshots[audience]
 
     def disagreements(
         self, turn: Callable[[], AbstractContextManager[object]], mends: bool
@@ -63,7 +66,7 @@ class TextIndex:
         with self._one_at_a_time, suppress(sqlite3.DatabaseError):
             resources.update(self._file.iris())
         suspects = [iri for iri in sorted(resources) if self._correction(iri)]
-        with turn(), self._one_at_a_time:
+        with turn(), self._loading, self._one_at_a_time:
             self.follow()
             wrong = [*filter(None, map(self._correction, suspects))]
             if wrong and mends:
@@ -90,15 +93,31 @@ class TextIndex:
             self._snapshots.clear()
             if self._contents:
                 self._contents.enter(entries)
+            elif self._meanwhile is not None:
+                self._meanwhile += entries
 
-    def _loaded(self) -> Contents:
-        contents = Contents()
+    def _load(self) -> None:
+        """That takes seconds in a large archive, so writers go on, and are caught up with after."""
+        with self._one_at_a_time:
+            self._catch_up()
+            self._contents, self._meanwhile = None, []
+            self._snapshots.clear()
         try:
-            contents.enter(self._file.entries())
+            contents = self._read_from_disk()
         except (sqlite3.DatabaseError, ValueError):
-            self._file.close()
-            self._file, contents = self._made_again(), Contents()
-            contents.enter(self._file.entries())
+            with self._one_at_a_time:
+                self._file.close()
+                self._file, self._meanwhile = self._made_again(), []
+            contents = self._read_from_disk()
+        with self._one_at_a_time:
+            contents.enter(self._meanwhile)
+            self._contents, self._meanwhile = contents, None
+
+    def _read_from_disk(self) -> Contents:
+        contents = Contents()
+        with closing(DocumentFile(self._path)) as file:
+            contents.enter(file.entries())
+        contents.seal()
         return contents
 
     def _kept(self) -> DocumentFile | None:

@@ -44,8 +44,9 @@ class Segment:
 
     def phrase(self, wanted: Sequence[Mask]) -> Spans:
         """Where words stand in a row, each being one that its mask over the vocabulary allows."""
-        counts = np.diff(self._offsets)
-        frequencies = [int(counts[mask[: len(counts)]].sum()) for mask in wanted]
+        offsets = self._offsets
+        numbers = [np.flatnonzero(mask[: len(offsets) - 1]) for mask in wanted]
+        frequencies = [int((offsets[each + 1] - offsets[each]).sum()) for each in numbers]
         rarest = frequencies.index(min(frequencies))
         starts = self._positions(wanted[rarest], frequencies[rarest]) - rarest
         for place, mask in enumerate(wanted):

@@ -15,22 +15,21 @@ class Listing(NamedTuple):
     words: list[str]
     text: str
     """Each word between two spaces of its own."""
-    codes: Numbers
-    """The same, as code points."""
+    signatures: Numbers
+    """Of each word, a bit for each pair of neighbours among its letters and those two spaces."""
     starts: Numbers
 
     def matching(self, pattern: str, seconds: float) -> Mask:
         """The words that a pattern finds, which may take in the space on either side."""
         matches = regex.finditer(pattern, self.text, timeout=seconds)
-        return self._around([match.start() for match in matches])
+        places = [match.start() for match in matches]
+        return self.mask(np.searchsorted(self.starts, places, side="right") - 1)
 
     def containing(self, letters: str) -> Mask:
-        """As `matching`, for plain letters, and much quicker where most words have them."""
-        first = len(letters) - len(letters.lstrip(" "))  # a space is the worst letter to begin with
-        found = np.flatnonzero(self.codes == ord(letters[first])) - first
-        for place, letter in enumerate(letters):
-            found = found[self.codes.take(found + place, mode="clip") == ord(letter)]
-        return self._around(found)
+        """As `matching`, for plain letters. It reads only the words that have all their pairs."""
+        wanted, words = np.bitwise_or.reduce(_pairs(letters)), self.words
+        likely = np.flatnonzero(self.signatures & wanted == wanted).tolist()
+        return self.mask([number for number in likely if letters in f" {words[number]} "])
 
     def mask(self, numbers: Numbers | list[int]) -> Mask:
         mask = np.zeros(len(self.words), dtype=bool)
@@ -40,19 +39,26 @@ class Listing(NamedTuple):
 
     def extended(self, words: list[str]) -> "Listing":
         lengths = np.array([len(word) + 2 for word in words])
-        text = f" {'  '.join(words)} "
+        text, starts = f" {'  '.join(words)} ", lengths.cumsum() - lengths
+        pairs = np.append(_pairs(text), np.uint64(0))
+        pairs[starts + lengths - 1] = 0
         return Listing(
             self.words + words,
             self.text + text,
-            np.append(self.codes, np.frombuffer(text.encode("utf-32-le"), "<u4")),
-            np.append(self.starts, len(self.text) + lengths.cumsum() - lengths),
+            np.append(self.signatures, np.bitwise_or.reduceat(pairs, starts)),
+            np.append(self.starts, len(self.text) + starts),
         )
 
-    def _around(self, places: Numbers | list[int]) -> Mask:
-        return self.mask(np.searchsorted(self.starts, places, side="right") - 1)
+
+def _pairs(text: str) -> Numbers:
+    """One of 64 bits for each character but the last, by a hash of it and the next."""
+    codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
+    hashes = (codes[:-1] * np.uint32(0x85EBCA6B) + codes[1:]) * np.uint32(0x9E3779B1)
+    bits: Numbers = np.uint64(1) << (hashes >> 26).astype(np.uint8)
+    return bits
 
 
-_NO_WORDS = Listing([], "", np.array([], "<u4"), np.array([], int))
+_NO_WORDS = Listing([], "", np.array([], np.uint64), np.array([], int))
 
 
 class Vocabulary(dict[str, int]):

@@ -217,6 +217,8 @@ def test_the_closest_shelfmark_comes_before_a_mention(archive, search, first):
     [
         ("langue && signe", "langue signe"),
         ("cuir | temps", "cuir OR temps"),
+        ("cuir or temps", "cuir OR temps"),
+        ("cuir ou temps", "cuir OR temps"),
         ("BGE, Ms. fr. 3951, f. 132", "Ms. fr. 3951, f. 132"),
         ("Ms. fr. 3951, ff. 132-133", "Ms. fr. 3951, ff. 132"),
         ("Ms. fr. 3951/10, f. 31v signe", 'cote:"Ms. fr. 3951/10, f. 31v" signe'),

@@ -109,6 +109,21 @@ def test_a_write_stands_although_the_index_could_not_take_it(folder, monkeypatch
     assert found(folder, "neige") == ["a"]
 
 
+def test_a_write_does_not_wait_for_the_index_to_load_and_is_in_it(folder, monkeypatch):
+    write(folder, BOXES + page_of("a", "neige"))
+    entries = DocumentFile.entries
+
+    def with_a_write_at_the_end(file):
+        yield from entries(file)
+        with ThreadPoolExecutor(1) as other:
+            other.submit(write, folder, ':a-1 ms:text "pluie" .', ':a-1 ms:text "neige" .').result(
+                30
+            )
+
+    monkeypatch.setattr(DocumentFile, "entries", with_a_write_at_the_end)
+    assert (found(folder, "pluie"), found(folder, "neige")) == (["a"], [])
+
+
 def test_searches_beside_a_writer_see_each_page_whole(folder, monkeypatch):
     monkeypatch.setattr("store.index.contents._SPARE_SLOTS", 3)  # so that it is also loaded again
     write(folder, BOXES + page_of("a", "mot0", "fin"))
