@@ -82,7 +82,8 @@ from store.writes import Writer
 from tiles.vault import Vault
 
 JOURNAL, GRAPH, SOURCES = "journal.sqlite", "graph", "sources.sqlite"
-RESTORING = "restoring"
+ACCOUNTS, LEDGER = "accounts.sqlite", "ingest.sqlite"
+RESTORING, BACKUP_MARK = "restoring", "lodserver-backup"
 
 
 class DataFolder:
@@ -265,15 +266,16 @@ class DataFolder:
     def _open(self, opened: ExitStack, base_url: str | None, title: str | None) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
         opened.enter_context(locked(self.path))
-        if (self.path / RESTORING).exists():
-            raise SiteError(f"{self.path} was being restored. Run `lodserver restore` again.")
+        _check_can_be_opened(self.path)
+        self.is_new = not (self.path / DATA_FOLDER_MARK).exists()
+        self.lost_its_accounts = _has_lost_its_accounts(self.path)
         self.settings = self._settings(base_url, title)
         self.iris = Iris(self.settings.base_url)
         self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
-        self.accounts = opened.enter_context(closing(Accounts(self.path / "accounts.sqlite")))
+        self.accounts = opened.enter_context(closing(Accounts(self.path / ACCOUNTS)))
         self.groups, self.registry = Groups(self.accounts), Registry(self.accounts)
         self.schemes = with_declared({each.name: each for each in self.settings.schemes})
-        self.ledger = opened.enter_context(closing(Ledger(self.path / "ingest.sqlite")))
+        self.ledger = opened.enter_context(closing(Ledger(self.path / LEDGER)))
         self.jobs, self.review = Jobs(self.ledger), Review(self.ledger)
         self.jobs.end_commands()
         self.runs = Runs(self.ledger)
@@ -353,6 +355,24 @@ def explained(path: Path) -> Iterator[None]:
         raise SiteError(str(error)) from error
     except (OSError, sqlite3.Error) as error:
         raise SiteError(f"The data folder {path} cannot be used: {error}.") from error
+
+
+def _check_can_be_opened(path: Path) -> None:
+    if (path / RESTORING).exists():
+        raise SiteError(f"{path} was being restored. Run `lodserver restore` again.")
+    if (path / BACKUP_MARK).exists() and not (path / DATA_FOLDER_MARK).exists():
+        raise SiteError(f"{path} is a backup. `lodserver restore` makes a data folder of it.")
+    has_a_journal = (path / JOURNAL).exists() and (path / JOURNAL).stat().st_size
+    if (path / GRAPH).exists() and not has_a_journal:
+        raise SiteError(
+            f"{path / JOURNAL} is missing, and it holds all of the site's data. "
+            "Put it back, or restore a backup into a new folder."
+        )
+
+
+def _has_lost_its_accounts(path: Path) -> bool:
+    """Folders from before there were accounts have no ledger either."""
+    return (path / LEDGER).exists() and not (path / ACCOUNTS).exists()
 
 
 def _limits(settings: Settings) -> Limits:

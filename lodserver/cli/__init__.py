@@ -48,8 +48,10 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="lodserver")
-def main() -> None:
+@click.option("--data", metavar="DIR", help="The data folder. It may also follow the command.")
+def main(data: str | None) -> None:
     """Turns a folder of manuscript scans into a linked-data site."""
+    os.environ.update({"LODSERVER_DATA": data} if data else {})
     # At Python's usual 700, looking for cycles among RDF terms is a fifth of a command's time.
     gc.set_threshold(50_000)
     # NumPy's own threads would spin on the cores that requests and workers need.
@@ -119,6 +121,8 @@ def demo(host: str, port: int, data: Path | None) -> None:
         def prepare(folder: "DataFolder", console: "Console") -> None:
             _ingest_first([scans], folder, console)
             console.result(how_to_sign_in(folder.accounts, serving.address.url).encode())
+            if not data:
+                console.say("What you write here goes when the demo stops. --data DIR keeps it.")
 
         serving.run(prepare, TITLE)
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from lodserver.errors import InUseError
+from lodserver.errors import InUseError, SiteError
 
 if TYPE_CHECKING:
     from lodserver.console import Console
@@ -20,7 +20,18 @@ def open_folder(data: Path, base_url: str | None = None, title: str | None = Non
 
     folder = DataFolder(data, base_url, title)
     forget_server(data)
+    if folder.lost_its_accounts:
+        warning = (
+            f"Warning: {data} had no file of accounts. Nobody can sign in until it is put back."
+        )
+        print(warning, file=sys.stderr)
     return folder
+
+
+def check_is_a_data_folder(data: Path) -> None:
+    """For commands to which a new, empty site would seem to be in order."""
+    if not (data / "lodserver.toml").exists():
+        raise SiteError(f"{data} is not a data folder. Name one with --data.")
 
 
 def run(data: Path, command: str, /, **arguments: Any) -> NoReturn:
@@ -32,6 +43,8 @@ def status_of(data: Path, command: str, /, **arguments: Any) -> int:
 
     def here(console: "Console") -> int:
         with closing(open_folder(data)) as folder:
+            if folder.is_new and command != "ingest":
+                console.say(f"Made a new, empty site in {folder.path}. --data names another.")
             return commands.run(folder, console, command, arguments)
 
     return status_wherever(data, here, command, arguments)

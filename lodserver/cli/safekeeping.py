@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING
 import click
 
 from lodserver.cli.options import FOLDER, data_option
-from lodserver.cli.running import open_folder, run, status_of, status_wherever
+from lodserver.cli.running import (
+    check_is_a_data_folder,
+    open_folder,
+    run,
+    status_of,
+    status_wherever,
+)
 from lodserver.errors import SiteError
 
 if TYPE_CHECKING:
@@ -20,7 +26,7 @@ if TYPE_CHECKING:
 @data_option
 def backup(folder: Path, data: Path) -> None:
     """Copy the site to a folder, even while it is served. Only new images are copied again."""
-    _check_exists(data)
+    check_is_a_data_folder(data)
     run(data, "backup", destination=str(folder.absolute()))
 
 
@@ -44,11 +50,17 @@ def restore(folder: Path, data: Path) -> None:
 @click.option("--repair", is_flag=True, help="Make again whatever is derived and damaged.")
 @data_option
 def check(repair: bool, data: Path) -> None:
-    """Look for damage in the journal, the graph, the index, the originals and the pyramids."""
+    """Look for damage in the journal, the graph, the index, the originals and the pyramids.
+
+    Where --data names a backup, that is verified.
+    """
     from lodserver.commands.safekeeping import NEEDS_A_NEW_GRAPH
+    from lodserver.safekeeping.backups import MANIFEST
     from store.graph import UnreadableGraphError
 
-    _check_exists(data)
+    if (data / MANIFEST).exists():
+        sys.exit(_check_a_backup(data))
+    check_is_a_data_folder(data)
     try:
         status = status_of(data, "check", repair=repair)
     except SiteError as error:
@@ -70,7 +82,11 @@ def rebuild(data: Path, _: "Console") -> int:
         return 0
 
 
-def _check_exists(data: Path) -> None:
-    """Other commands would make one, and a mistyped name would then seem to be in order."""
-    if not (data / "lodserver.toml").exists():
-        raise SiteError(f"{data} is not a data folder. Name one with --data.")
+def _check_a_backup(folder: Path) -> int:
+    from lodserver.safekeeping.backups import damaged_in
+
+    damaged = [*damaged_in(folder)]
+    for path in damaged:
+        click.echo(f"{path} is not as it was written. Delete it, and back up again.")
+    click.echo("The backup is damaged." if damaged else "The backup is sound.")
+    return int(bool(damaged))

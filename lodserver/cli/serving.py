@@ -14,7 +14,7 @@ from typing import Any
 from ingest.sources import DATA_FOLDER_MARK
 from lodserver import commands, server
 from lodserver.app import create_app
-from lodserver.cli.running import open_folder
+from lodserver.cli.running import check_is_a_data_folder, open_folder
 from lodserver.cli.safekeeping import rebuild
 from lodserver.console import Console, Terminal
 from lodserver.errors import SiteError
@@ -44,6 +44,7 @@ class _Pause:
 
 
 def serve_tiles(data: Path, host: str, port: int) -> None:
+    check_is_a_data_folder(data)
     app = tile_app(data, read_settings(data / DATA_FOLDER_MARK, os.environ))
     address = server.Address.free(host, port)
     ready = partial(Terminal().result, f"Serving at {address.url}\n".encode())

@@ -6,16 +6,22 @@ The manifest is written last, so a backup that is cut short leaves the one befor
 import json
 import secrets
 import shutil
-import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from ingest.sources import DATA_FOLDER_MARK
 from lodserver.errors import SiteError
-from lodserver.folder import JOURNAL, RESTORING, SOURCES, explained, locked
-from lodserver.safekeeping.copying import Copier, files_in
+from lodserver.folder import BACKUP_MARK, RESTORING, SOURCES, explained, locked
+from lodserver.safekeeping.copying import ORIGINALS, Copier, files_in
+from lodserver.safekeeping.databases import (
+    IRREPLACEABLE,
+    account_names,
+    damage_in,
+    last_change,
+    time_of_change,
+)
 from shapes.schema import SITE_FOLDERS
 from store.migrations import FORMAT_VERSION
 from tiles.files import publish, scratch_file
@@ -23,9 +29,8 @@ from tiles.vault import checksum_of
 
 MANIFEST = "backup.json"
 
-_MARK = "lodserver-backup"
 # What ingest remembers must be no newer than the journal, and the accounts no older.
-_DATABASES = (SOURCES, "ingest.sqlite", JOURNAL, "accounts.sqlite")
+_DATABASES = (SOURCES, *IRREPLACEABLE)
 
 
 class Manifest(NamedTuple):
@@ -41,18 +46,20 @@ class Manifest(NamedTuple):
 def back_up(data: Path, folder: Path) -> tuple[Manifest, Copier]:
     _claim(data, folder)
     with explained(folder), locked(folder):
-        earlier = _read(folder) if (folder / MANIFEST).exists() else None
-        if earlier and earlier.site not in ("", _beginning_and_end(data / JOURNAL)[0]):
-            raise SiteError(f"{folder} is the backup of another site. Choose another folder.")
         copier, state = Copier(data, folder), folder / f"state-{secrets.token_hex(4)}"
-        for name in (each for each in _DATABASES if (data / each).exists()):
-            copier.copy_database(data / name, state / name)
+        try:
+            for name in (each for each in _DATABASES if (data / each).exists()):
+                copier.copy_database(data / name, state / name)
+            _check_is_worth_keeping(state, folder)
+        except BaseException:
+            shutil.rmtree(state, ignore_errors=True)
+            raise
         own = (path for name in SITE_FOLDERS for path in files_in(data / name))
         for path in (data / DATA_FOLDER_MARK, *own):
             copier.copy(path, state / path.relative_to(data))
         copier.copy_files()  # a file is on the disk before the change that names it
         sums = {str(path.relative_to(state)): checksum_of(path) for path in files_in(state)}
-        site, position = _beginning_and_end(state / JOURNAL)
+        site, position = time_of_change(state, 1), last_change(state)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         manifest = Manifest(FORMAT_VERSION, site, now, position, state.name, sums)
         with scratch_file(folder / "scratch") as draft:
@@ -69,9 +76,8 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
         if not is_begun and data.exists() and any(e.name != "lost+found" for e in data.iterdir()):
             raise SiteError(f"{data} is not empty. Restore into a new folder, with --data.")
         state = folder / manifest.state
-        for name, checksum in manifest.checksums.items():
-            if not (state / name).is_file() or checksum_of(state / name) != checksum:
-                raise SiteError(f"The backup is damaged: {state / name} is not as it was written.")
+        for path in _changed(folder, manifest):
+            raise SiteError(f"The backup is damaged: {path} is not as it was written.")
         data.mkdir(parents=True, exist_ok=True)
         with locked(data):
             (data / RESTORING).touch()
@@ -84,13 +90,47 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
     return manifest, copier
 
 
+def damaged_in(folder: Path) -> Iterator[Path]:
+    """The files of a backup that are not as they were written. Pyramids can be made again."""
+    yield from _changed(folder, _read(folder))
+    yield from (path for path in files_in(folder / ORIGINALS) if checksum_of(path) != path.name)
+
+
+def _changed(folder: Path, manifest: Manifest) -> Iterator[Path]:
+    for name, checksum in manifest.checksums.items():
+        if not (path := folder / manifest.state / name).is_file() or checksum_of(path) != checksum:
+            yield path
+
+
+def _check_is_worth_keeping(state: Path, folder: Path) -> None:
+    """It is about to replace what may be the last good copy."""
+    for name in IRREPLACEABLE:
+        if damage := damage_in(state / name):
+            raise SiteError(f"The site's {name} is damaged, so nothing was backed up: {damage}.")
+    if not (folder / MANIFEST).exists():
+        return
+    earlier = _read(folder)
+    kept, advice = folder / earlier.state, "It is left as it was. Choose another folder."
+    if earlier.site not in ("", time_of_change(state, 1)):
+        raise SiteError(f"{folder} is the backup of another site. Choose another folder.")
+    latest, is_whole = time_of_change(state, earlier.position), not any(_changed(folder, earlier))
+    if earlier.position > last_change(state) or (
+        is_whole and latest != time_of_change(kept, earlier.position)
+    ):
+        raise SiteError(f"The backup in {folder} has changes that this site lacks. {advice}")
+    if is_whole and account_names(kept) - account_names(state):
+        raise SiteError(f"The backup in {folder} has accounts that this site lacks. {advice}")
+
+
 def _claim(data: Path, folder: Path) -> None:
     if folder.resolve().is_relative_to(data.resolve()):
         raise SiteError("A backup must lie outside the data folder.")
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if not (folder / _MARK).exists() and any(e.name != "lost+found" for e in folder.iterdir()):
+    if not (folder / BACKUP_MARK).exists() and any(
+        e.name != "lost+found" for e in folder.iterdir()
+    ):
         raise SiteError(f"{folder} has other files in it. Choose an empty folder, or a backup.")
-    (folder / _MARK).touch()
+    (folder / BACKUP_MARK).touch()
 
 
 def _read(folder: Path) -> Manifest:
@@ -105,13 +145,6 @@ def _read(folder: Path) -> Manifest:
         raise SiteError(
             f"{folder} is no finished backup: its {MANIFEST} is missing or damaged."
         ) from None
-
-
-def _beginning_and_end(journal: Path) -> tuple[str, int]:
-    with closing(sqlite3.connect(journal)) as sql:
-        first = "SELECT time FROM entries WHERE position = 1"
-        time, position = sql.execute(f"SELECT ({first}), max(position) FROM entries").fetchone()
-    return time or "", position or 0
 
 
 def _tidy(data: Path, folder: Path, state: Path) -> None:

@@ -4,6 +4,7 @@ import re
 import shutil
 import sqlite3
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import tee
@@ -13,8 +14,9 @@ from typing import NamedTuple
 from pyoxigraph import NamedNode, Store
 
 from ingest.workers import Workers
-from lodserver.folder import GRAPH, JOURNAL, DataFolder, explained, locked
+from lodserver.folder import ACCOUNTS, GRAPH, JOURNAL, DataFolder, explained, locked
 from lodserver.safekeeping.copying import ORIGINALS, files_in
+from lodserver.safekeeping.databases import IRREPLACEABLE, damage_in
 from ontology.terms import MS, lexical
 from store.audit import audit_store
 from store.change import WITH_WITHHELD
@@ -22,6 +24,7 @@ from store.graph import agrees_with
 from store.rules import Rules
 from tiles.soundness import Pyramid, is_intact, is_readable, remade
 
+_MOST_NAMED = 3
 _IMAGE = re.compile(r"iiif/3/([0-9a-f]{32}[\w-]*)")
 
 
@@ -33,7 +36,7 @@ class Fault(NamedTuple):
 
 def faults_in(folder: DataFolder, repairs: bool) -> Iterator[Fault]:
     """Nothing else can be judged by a graph that is wrong."""
-    if faults := [*_of_the_databases(folder.path), *_of_the_graph(folder)]:
+    if faults := [*_of_the_databases(folder)] or [*_of_the_graph(folder)]:
         yield from faults
         return
     with folder.snapshots.current() as snapshot:
@@ -55,17 +58,12 @@ def discard_the_graph(path: Path) -> None:
         (path / GRAPH).rename(discarded)  # at once, so that a kill leaves no half of it
 
 
-def _of_the_databases(path: Path) -> Iterator[Fault]:
-    for name in (JOURNAL, "accounts.sqlite", "ingest.sqlite"):
-        try:
-            with closing(sqlite3.connect(path / name)) as sql:
-                ((verdict,),) = sql.execute("PRAGMA integrity_check(1)")
-        except sqlite3.DatabaseError as error:
-            verdict = str(error)
-        if verdict != "ok":
-            yield Fault(
-                f"{name} is damaged, and must come from a backup: {' '.join(verdict.split())}"
-            )
+def _of_the_databases(folder: DataFolder) -> Iterator[Fault]:
+    if folder.lost_its_accounts and folder.accounts.is_unused():
+        yield Fault(f"{ACCOUNTS} was missing, and must come from a backup")
+    for name in IRREPLACEABLE:
+        if damage := damage_in(folder.path / name):
+            yield Fault(f"{name} is damaged, and must come from a backup: {damage}")
 
 
 def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
@@ -80,36 +78,47 @@ def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
 
 
 def _of_the_files(folder: DataFolder, workers: Workers, repairs: bool) -> Iterator[Fault]:
-    pyramids, names = _pyramids(folder)
+    pyramids, owners = _pyramids(folder)
     paths, ahead = tee(files_in(folder.path / ORIGINALS))
-    lost = {checksum for checksum in names if not folder.vault.original(checksum).exists()}
+    lost = {checksum for checksum in owners if not folder.vault.original(checksum).exists()}
     lost |= {
         p.name for p, ok in zip(paths, workers.map(is_intact, ahead), strict=True) if ok is not True
     }
     for checksum in sorted(lost):
         path = folder.vault.original(checksum)
-        of_what = f", of {names[checksum]}," if checksum in names else ""
+        of_what = f", of {_named(folder, owners[checksum])}," if checksum in owners else ""
         state = "has changed" if path.exists() else "is missing"
         yield Fault(f"The original {path}{of_what} {state}. Put it back from a backup")
     for each, is_sound in zip(pyramids, workers.map(is_readable, pyramids), strict=True):
         if is_sound is not True:
             is_mended = repairs and each.checksum not in lost and workers.do(remade, each) is True
-            what = names.get(each.checksum, each.image)
+            what = _named(folder, owners.get(each.checksum, [])) or each.image
             yield Fault(f"The pyramid of {what} is missing or damaged", is_mended)
 
 
-def _pyramids(folder: DataFolder) -> tuple[list[Pyramid], dict[str, str]]:
-    """With the name of what has each checksum."""
+def _pyramids(folder: DataFolder) -> tuple[list[Pyramid], dict[str, list[NamedNode]]]:
+    """With what has each checksum."""
     archive, pyramids = folder.archive(WITH_WITHHELD), {}
-    names = {
-        lexical(t.object): archive.name(t.subject)
-        for t in archive.view.triples(None, MS.sourceFile)
-        if isinstance(t.subject, NamedNode)
-    }
+    owners: dict[str, list[NamedNode]] = defaultdict(list)
+    for layer, _, source in archive.view.triples(None, MS.sourceFile):
+        owners[lexical(source)] += [layer] if isinstance(layer, NamedNode) else []
     for photo, _, service in archive.view.triples(None, MS.imageService):
         if isinstance(photo, NamedNode) and isinstance(service, NamedNode):
             checksum = archive.text(photo, MS.blake3)
             if image := _IMAGE.fullmatch(folder.iris.path(service) or ""):
                 pyramids[image[1]] = Pyramid(folder.vault, image[1], checksum)
-                names |= {checksum: archive.text(photo, MS.fileName)} if checksum else {}
-    return [*pyramids.values()], names
+                owners[checksum].append(photo)
+    owners.pop("", None)
+    return [*pyramids.values()], dict(owners)
+
+
+def _named(folder: DataFolder, owners: list[NamedNode]) -> str:
+    """File names repeat from one volume to the next, so each has its page."""
+    archive = folder.archive(WITH_WITHHELD)
+    names = [
+        f"{archive.text(each, MS.fileName)} ({archive.name(page)})"
+        if (page := archive.link(each, MS.depicts))
+        else archive.name(each)
+        for each in sorted(owners, key=str)[:_MOST_NAMED]
+    ]
+    return ", ".join(names) + f" and {len(owners) - len(names):,} more" * (len(owners) > len(names))

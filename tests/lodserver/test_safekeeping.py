@@ -1,6 +1,7 @@
 """Backups, restores and checks, as the command line does them."""
 
 import json
+import re
 import shutil
 import sqlite3
 import time
@@ -11,8 +12,8 @@ from pyoxigraph import Store
 
 from benchmarks.safety import Scribes, killed
 from lodserver import open_site
-from tests.running import editing, lodserver, serving
-from tests.samples import alto, scan, write
+from tests.running import editing, lodserver, serving, tokens_for
+from tests.samples import alto, change, scan, write
 
 SOUND = "The data folder is sound.\n"
 PAGES = ["id/scans_c_f1r", "id/scans_c_f2r"]
@@ -101,9 +102,81 @@ def test_a_changed_original_is_named_and_does_not_spoil_the_backup(data, tmp_pat
     assert "has changed" in lodserver("backup", tmp_path / "backup", "--data", data).stderr
     checked = lodserver("check", "--repair", "--data", data)
     assert checked.returncode == 1
-    assert "r.jpg, has changed" in checked.stdout
+    assert re.search(r"of (f.r).jpg \(scans / c / \1\), has changed", checked.stdout)
     shutil.copy(tmp_path / "backup" / original.relative_to(data), original)
     assert lodserver("check", "--data", data).stdout == SOUND
+
+
+def garble_the_journal(data):
+    with closing(sqlite3.connect(data / "journal.sqlite")) as sql, sql:
+        sql.execute("UPDATE entries SET added = substr(added, 1, 20) WHERE position = 2")
+
+
+def overwrite_the_journal(data):
+    with (data / "journal.sqlite").open("r+b") as file:
+        file.seek(-4096, 2)
+        file.write(b"rot!" * 1024)
+
+
+def lose_the_accounts(data):
+    (data / "accounts.sqlite").unlink()
+    assert "accounts.sqlite was missing" in lodserver("check", "--data", data).stdout
+
+
+def go_back(data):
+    shutil.rmtree(data)
+    (data.parent / "older").rename(data)
+
+
+def go_another_way(data):
+    go_back(data)
+    with open_site(data) as site:
+        for name in "bc":
+            site.apply(change(f':{name} rdfs:label "Other" .'))
+
+
+def lose_the_journal(data):
+    (data / "journal.sqlite").unlink()
+
+
+@pytest.mark.parametrize(
+    ("harm", "said"),
+    [
+        (garble_the_journal, "journal.sqlite is damaged"),
+        (overwrite_the_journal, "journal.sqlite is damaged"),
+        (lose_the_journal, "journal.sqlite is missing"),
+        (lose_the_accounts, "has accounts that this site lacks"),
+        (go_back, "has changes that this site lacks"),
+        (go_another_way, "has changes that this site lacks"),
+    ],
+)
+def test_a_good_backup_is_never_replaced_by_a_worse_one(data, tmp_path, harm, said):
+    tokens_for(data, editor="editor")
+    shutil.copytree(data, tmp_path / "older")
+    with open_site(data) as site:
+        site.apply(change(':a rdfs:label "New" .'))
+    lodserver("backup", backup := tmp_path / "backup", "--data", data).check_returncode()
+    before = {path: path.read_bytes() for path in files(backup, "")}
+    harm(data)
+    refused = lodserver("backup", backup, "--data", data)
+    assert (refused.returncode, said in refused.stderr) == (1, True), refused.stderr
+    assert {path: path.read_bytes() for path in files(backup, "")} == before
+
+
+def test_a_backup_is_verified_where_it_lies_and_is_not_taken_for_a_site(data, tmp_path):
+    lodserver("--data", data, "backup", backup := tmp_path / "backup").check_returncode()
+    assert "is a backup" in lodserver("user", "list", "--data", backup).stderr
+    assert "Made a new, empty site" in lodserver("user", "list", cwd=data / "ontology").stderr
+    assert lodserver("check", "--data", backup).stdout == "The backup is sound.\n"
+    rotten = [files(backup, "originals")[0], *backup.glob("state-*/journal.sqlite")]
+    for path in rotten:
+        path.chmod(0o600)
+        path.write_bytes(b"rot")
+    checked = lodserver("check", "--data", backup)
+    assert checked.returncode == 1
+    assert all(str(path) in checked.stdout for path in rotten)
+    lodserver("backup", backup, "--data", data).check_returncode()
+    assert lodserver("check", "--data", backup).returncode == 0
 
 
 def lose_a_statement(data):
