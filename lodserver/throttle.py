@@ -23,6 +23,8 @@ class Throttle:
             if count[0] >= self._most:
                 raise ThrottledError(
                     say("There were too many tries. Wait %(time)s minutes.", time=self._minutes)
+                    if self._minutes > 1
+                    else say("There were too many requests. Wait a minute.")
                 )
             count[0] += 1
 

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify, redirect, render_template, request
 from werkzeug import Response as AnyResponse
-from werkzeug.exceptions import NotFound
+from werkzeug.exceptions import Gone, NotFound
 
 from lodserver.annotating.desk import check_is_current
 from lodserver.formats import HTML, JSON_LD
@@ -51,10 +51,12 @@ def changes() -> str:
 
 
 def _versions(path: str) -> list[Version]:
-    found = versions(archive().view, named(site().folder.iris.base + path))
-    if not found or not _may_see(found[-1].subject):
-        raise NotFound(say("There is no annotation or reading at %(iri)s.", iri=path))
-    return found
+    iri, view = named(site().folder.iris.base + path), archive().view
+    if (found := versions(view, iri)) and _may_see(found[-1].subject):
+        return found
+    if found and "version" in request.args and not view.is_out_of_sight(iri):  # as at its IRI
+        raise Gone(say("%(iri)s has been deleted.", iri=iri.value))
+    raise NotFound(say("There is no annotation or reading at %(iri)s.", iri=path))
 
 
 def _may_see(work: Work) -> bool:

@@ -11,7 +11,7 @@ from werkzeug.exceptions import NotFound
 from ingest.catalogue.keeping import Keeper, fields_of
 from ingest.catalogue.shelving import shelve
 from ingest.catalogue.values import Values
-from ingest.meeting import key_of
+from ingest.meeting import key_of, keys_of_level
 from lodserver.annotating.errors import UnfitError
 from lodserver.record_form import RecordForm, name_of, without_empty_parts
 from lodserver.routes.context import archive, language, site
@@ -169,7 +169,7 @@ def _save(
     with keeper.gate.turn():
         name = record.text(naming)
         for why in _objections(
-            keeper, name, is_new=is_a_manuscript and key_of(name) != key_of(former)
+            keeper, name, iri, is_new=is_a_manuscript and key_of(name) != key_of(former)
         ):
             form.errors[name_of(record, shorten(naming.value))].append(why)
         if form.errors:
@@ -188,11 +188,14 @@ def _save(
     return saved
 
 
-def _objections(keeper: Keeper, name: str, is_new: bool) -> Iterator[str]:
+def _objections(keeper: Keeper, name: str, iri: NamedNode | None, is_new: bool) -> Iterator[str]:
+    """A folder goes by its own name too, wherever it lies."""
+    register, key = keeper.register, key_of(name)
+    others = (each for each in register.view.subjects(RDF.type, MS.Collection) if each != iri)
     if not name:
         yield say("This cannot be left empty.")
     elif is_new and any(
-        key_of(mark) == key_of(name) for _, mark in keeper.register.texts(MS.shelfmark)
+        key in keys_of_level(register.text_of(each, MS.shelfmark) or "") for each in others
     ):
         yield say(
             "Something here has this shelfmark already. Search for it, and catalogue it there."

@@ -82,7 +82,9 @@ def _answer(query: str, parameters: MultiDict[str, str]) -> Response:
         return editor_page(query, dataset)
     is_plain = not (user() or dataset or parameters.keys() & {"format", "output"})
     if is_plain and (elsewhere := site().folder.mirror.address_for(query)):
-        return Response(status=303, headers={"Location": elsewhere, "Cache-Control": "no-store"})
+        headers = {"Location": elsewhere, "Cache-Control": "no-store"}
+        said = "The site's mirror answers this. Follow the redirect, as curl does with -L.\n"
+        return Response(said, 303, headers, mimetype="text/plain")
     answer = pool.answer(query, chosen.media_type, audience(), dataset)
     response = send(answer.body, chosen.content_type)
     response.headers["Cache-Status"] = f"lodserver; {'hit' if answer.was_cached else 'fwd=miss'}"

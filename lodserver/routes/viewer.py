@@ -70,7 +70,8 @@ def viewer(surface: NamedNode) -> str:
         reading=next((each for each in readings if each.iri.value == chosen), None),
         trail=trail,
         is_withheld=reader.view.home_of(surface) == WITHHELD,
-        selected=request.args.get("line", ""),
+        selected=(selected := request.args.get("line", "")),
+        lacks_the_line=selected not in ("", *(line_id(work.iri) for work in works)),
         **_among_its_neighbours(surface),
     )
 

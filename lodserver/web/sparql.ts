@@ -84,6 +84,16 @@ function run(yasgui: Yasgui, name: string, query: string, setup: Setup): void {
   tab.query().catch(() => {}); // the tab shows what went wrong
 }
 
+/** Only those that nobody has changed, which a click brings back. */
+function closeOtherExamples(yasgui: Yasgui): void {
+  const links = [...document.querySelectorAll<HTMLElement>("[data-example]")];
+  const examples = links.map((link) => link.dataset.query);
+  for (const tab of Object.values(yasgui._tabs)) {
+    const isUnchanged = examples.includes(tab.getPersistedJson().yasqe.value);
+    if (isUnchanged && tab !== yasgui.getTab()) tab.close();
+  }
+}
+
 /** YASGUI leaves its fields without names, and puts a button among its tabs. */
 function mendAccessibility(editor: HTMLElement, queryLabel: string): void {
   new MutationObserver(() => {
@@ -122,6 +132,7 @@ function start(editor: HTMLElement): void {
       event.preventDefault();
       const { example = "", query = "" } = link.dataset;
       run(yasgui, example, query, { ...setup, defaultGraphs: [], namedGraphs: [] });
+      closeOtherExamples(yasgui);
       editor.scrollIntoView({ block: "nearest" });
     });
   }

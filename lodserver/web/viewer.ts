@@ -3,6 +3,7 @@ import { wireComparison } from "./viewer/comparison";
 import { DeepZoom } from "./viewer/deep-zoom";
 import { wireCompareLinks } from "./viewer/desk-memory";
 import { find } from "./viewer/dom";
+import { steadyDoubleClicks } from "./viewer/double-click";
 import { Layers } from "./viewer/layers";
 import { Lines } from "./viewer/lines";
 import { Pages } from "./viewer/pages";
@@ -28,7 +29,7 @@ function showWhatIsCited(): void {
 pages.onChange(async ({ copy, isAnotherImage, isARefresh }) => {
   layers.apply();
   compare();
-  if (isARefresh) return;
+  if (isARefresh) return document.getElementById("no-such-line")?.remove(); // one's own deletion
   strip.follow(find(".strip ol", copy));
   if (isAnotherImage) await image.open();
   showWhatIsCited();
@@ -37,6 +38,7 @@ image.onClick(({ x }) => {
   const facing = image.images.find((each) => each.leadsTo && each.x < x && x < each.x + each.width);
   if (facing?.leadsTo) pages.turnTo(facing.leadsTo);
 });
+steadyDoubleClicks(find(".text"));
 wireCompareLinks();
 addEventListener("hashchange", showWhatIsCited);
 wireTools(find(".tools"), stage, image);

@@ -54,8 +54,10 @@ def test_each_version_has_a_difference_a_permanent_link_and_a_way_back(site):
 def test_a_deletion_is_undone_with_its_place_in_everyones_readings(site):
     one, two = make_line(site.contributor, "un"), make_line(site.contributor, "deux", 1)
     before, reading = read(site, one).json(), make_reading(site, [two, one], visibility="private")
+    cited = versions(site.stranger, one)[0]["id"]
     assert site.contributor.request("DELETE", one).status_code == 204
     assert read(site, reading).json()["items"] == [two]
+    assert site.stranger.get(cited).status_code == 410
     assert site.stranger.get(history_of(site, one)).status_code == 404
     assert site.contributor.request("POST", history_of(site, one)).json() == before
     assert (read(site, reading).json()["items"], texts_on(site)) == ([two, one], ["un", "deux"])

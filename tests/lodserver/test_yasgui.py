@@ -18,8 +18,10 @@ def follow_the_link(page):
 def test_an_example_runs_and_its_links_open_resources_at_any_address(demo, page):
     address = demo.url.replace("127.0.0.1", "localhost")
     page.goto(f"{address}sparql")
+    page.locator("[data-example=word]").click()
     page.get_by_role("link", name="Which pages has nobody transcribed?").click()
     expect(page.locator(f"{SHOWN} .CodeMirror").first).to_contain_text("FILTER NOT EXISTS")
+    expect(page.locator(".tabsList")).not_to_contain_text("word")
     expect(page.locator(f"{SHOWN} tbody tr")).to_have_count(1)
     expect(page.locator(f"{SHOWN} tbody tr")).to_be_in_viewport()
     opened = follow_the_link(page)

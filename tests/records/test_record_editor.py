@@ -137,6 +137,15 @@ def test_a_fault_stands_beside_its_field_and_nothing_is_saved(library, values, f
     )
 
 
+def test_a_folder_of_that_name_is_catalogued_from_its_own_page(library):
+    folder = ':deep a ms:Collection ; rdfs:label "Zola 3" ; ms:shelfmark "scans / Zola 3"'
+    assert library.update(f"INSERT DATA {{ {folder} }}").ok
+    assert "has this shelfmark already" in catalogue(library, shelfmark="zola-3").text
+    own_form = f"catalogue/edit?of={library.url}id/deep"
+    assert Visitor.signed_in(library).submit(own_form, **{".ms:shelfmark": "Zola 3"}).ok
+    assert library.column("SELECT ?m { <id/deep> a ms:Manuscript ; ms:shelfmark ?m }") == ["Zola 3"]
+
+
 def test_a_stale_save_shows_the_other_change_and_a_version_can_be_restored(library):
     editor, iri = Visitor.signed_in(library), catalogue(library, shelfmark="Twice", folios="10").url
     opened = editor.get(f"catalogue/edit?of={iri}")

@@ -41,7 +41,8 @@ export class AnnotationEditor {
     );
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      this.save(false);
+      if (this.picker.shown === "concept" && this.picker.typed) this.saveWithWhatWasTyped();
+      else this.save(false);
     });
     form.addEventListener("keydown", (event) => event.key === "Escape" && this.leave(false));
     for (const kind of ["person", "place"] as const) {
@@ -106,6 +107,12 @@ export class AnnotationEditor {
     }
     this.close();
     this.listeners.finished(draft, goesOn);
+  }
+
+  private async saveWithWhatWasTyped(): Promise<void> {
+    if (await this.picker.takeWhatWasTyped()) return this.save(false);
+    Object.assign(find(".error", this.form), { textContent: say("unpicked"), hidden: false });
+    this.picker.focus();
   }
 
   private leave(discards: boolean): void {

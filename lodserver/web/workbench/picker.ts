@@ -26,7 +26,7 @@ export class Picker {
     this.input = find<HTMLInputElement>("input", box);
     this.list = find("ul", box);
     this.input.addEventListener("input", () => {
-      this.looking = this.look(this.input.value.trim());
+      this.looking = this.look(this.typed);
     });
     this.input.addEventListener("keydown", (event) => this.keyed(event));
     this.list.addEventListener("click", (event) => {
@@ -49,11 +49,24 @@ export class Picker {
     this.input.focus();
   }
 
+  get typed(): string {
+    return this.input.value.trim();
+  }
+
+  /** Takes the name that was typed out in full, if there is just one, and says whether it did. */
+  async takeWhatWasTyped(): Promise<boolean> {
+    await this.looking;
+    const typed = this.typed.toLowerCase();
+    const same = this.names.filter(({ id, name }) => id && name.toLowerCase() === typed);
+    if (same.length === 1) await this.choose(same[0]);
+    return same.length === 1;
+  }
+
   private async look(typed: string): Promise<void> {
     const query = new URLSearchParams({ kind: this.kind ?? "", q: typed });
     const found = await send("GET", `${setup.root}names?${query}`).catch(() => null);
     const names: Name[] = found?.ok ? (await found.json()).names : [];
-    if (typed !== this.input.value.trim()) return;
+    if (typed !== this.typed) return;
     const isKnown = names.some(({ name }) => name.toLowerCase() === typed.toLowerCase());
     if (typed && found && setup.isEditor && !isKnown) names.push({ id: "", name: typed, hint: "" });
     if (typed && !names.length) announce(say(found ? "noName" : "unreachable"));
