@@ -25,6 +25,8 @@ class DataAsStore(Store):
         super().__init__()
         self._data = data
         self._converted: dict[Node, dict[Node, list[Node]]] = {}
+        self.verdicts: dict[Any, Any] = {}
+        """What has been found about this data, for as long as it is being judged."""
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         subject, predicate, value = triple_pattern

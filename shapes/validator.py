@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from itertools import chain, islice
-from typing import Any, Self
+from typing import Any
 
 import rdflib
 from pyoxigraph import NamedNode, Triple
 from pyshacl.errors import ReportableRuntimeError
 from pyshacl.pytypes import SHACLExecutor
 from pyshacl.shape import Shape
-from pyshacl.shapes_graph import ShapesGraph
 from rdflib import SH
 from rdflib.term import Node
 
@@ -21,6 +20,7 @@ from ontology.vocabulary import Vocabulary
 from shapes.data import Data, DataAsStore
 from shapes.dependencies import Dependencies
 from shapes.hierarchy import Hierarchy, classes_above, classes_below
+from shapes.remembering import RememberingGraph, RememberingShapes
 from shapes.violations import Violation, show
 from shapes.wording import Wording, as_text
 
@@ -41,36 +41,21 @@ _WORDING: dict[Node, tuple[Node, str]] = {
 }
 
 
-class _RememberingGraph(rdflib.Graph):
-    """pySHACL reads each shape afresh for every node, which would be a third of all its work."""
-
-    def __init__(self, graph: rdflib.Graph) -> None:
-        super().__init__(graph.store, graph.identifier, bind_namespaces="none")
-        self._found: dict[Any, list[Any]] = {}
-
-    def triples(self, triple: Any) -> Any:
-        if (found := self._found.get(triple)) is None:
-            found = self._found[triple] = list(super().triples(triple))
-        return iter(found)
-
-    def add(self, triple: Any) -> Self:
-        self._found.clear()
-        return super().add(triple)
-
-
 class Validator:
     """Judges data to which entailments have been added. It is for one thread at a time."""
 
     def __init__(self, shapes: Iterable[Triple], ontology: Iterable[Triple] = ()) -> None:
         shapes = list(shapes)
         self._wording = Wording(Vocabulary(shapes))
-        self._graph = _RememberingGraph(rdflib_graph(shapes))
+        self._graph = RememberingGraph(rdflib_graph(shapes))
         self._hierarchy = Hierarchy(ontology)
         self._for_node: dict[Term, list[Shape]] = defaultdict(list)
         self._for_class: dict[Term, list[Shape]] = defaultdict(list)
         self._for_subjects_of: dict[Term, list[Shape]] = defaultdict(list)
         self._for_objects_of: dict[Term, list[Shape]] = defaultdict(list)
-        targeted = [shape.node for shape in ShapesGraph(self._graph).shapes if self._index(shape)]
+        targeted = [
+            each.node for each in RememberingShapes(self._graph).shapes if self._index(each)
+        ]
         self._dependencies = Dependencies(self._graph, targeted)
 
     def check_change(self, data: Data, changed: list[Triple]) -> list[Violation]:

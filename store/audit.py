@@ -51,6 +51,8 @@ def batches_of(store: Store) -> Iterator[tuple[GraphName, list[Quad]]]:
 def audit_batch(store: Store, rules: Rules, graph: GraphName, quads: list[Quad]) -> list[Violation]:
     """What is wrong with a batch's subjects. The empty batch stands for nodes that are in none."""
     outcome, triples = Outcome(store, graph), [quad.triple for quad in quads]
+    if graph == PUBLIC_GRAPH:
+        outcome.know(triples)
     nodes = rules.validator.targets_in(triples) if quads else set(rules.validator.named_targets)
     described = {quad.subject for quad in quads}
     nodes = {

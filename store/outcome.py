@@ -1,12 +1,12 @@
 """A graph as it would be after a change, read without making the change."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from pyoxigraph import NamedNode, Store, Triple
 
-from ontology.terms import Properties, Term
+from ontology.terms import Properties, Term, by_subject
 from store.change import GraphName, validated_with
 from store.entries import Delta
 from store.graph import Graph
@@ -45,6 +45,10 @@ class Outcome:
                 found.setdefault(triple.predicate, []).append(triple.object)
             self._properties[subject] = found
         return self._properties[subject]
+
+    def know(self, triples: Iterable[Triple]) -> None:
+        """All that is said of some subjects, which then need not be read again."""
+        self._properties.update(by_subject(triples))  # type: ignore[arg-type]
 
     def subjects(self, predicate: NamedNode, value: Term) -> Iterator[NamedNode]:
         for triple in self.links_to(value, predicate):

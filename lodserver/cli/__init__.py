@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lodserver.cli.accounts import token, user
-from lodserver.cli.options import FOLDER, absolute, data_option, text
+from lodserver.cli.options import FOLDER, absolute, cluster_option, data_option, text
 from lodserver.cli.partners import partner
 from lodserver.cli.running import open_folder, run, status_wherever
 from lodserver.cli.safekeeping import backup, check, restore
@@ -29,9 +29,6 @@ if TYPE_CHECKING:
 
 _SOURCES = click.Path(exists=True, readable=False, path_type=Path)
 
-_cluster = click.option(
-    "--cluster", default="", metavar="ADDRESS", help="Have a Dask scheduler's workers do the work."
-)
 _host = click.option("--host", default="127.0.0.1", show_default=True, help="Where to listen.")
 _port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks one."
@@ -139,7 +136,7 @@ def demo(host: str, port: int, data: Path | None) -> None:
 @click.option("--dry-run", is_flag=True, help="Show how each name would be read, and stop.")
 @click.option("--replace", is_flag=True, help="New bytes under a known name replace the image.")
 @click.option("--lossless", is_flag=True, help="Make tiles that keep every pixel.")
-@_cluster
+@cluster_option
 @data_option
 def ingest(paths: Sequence[str], scheme: str, data: Path, **choices: Any) -> None:
     """Bring in scans, their text, descriptions, finding aids, RDF, and IIIF by file or address."""
@@ -249,7 +246,7 @@ def validate(file: Path | None, data: Path) -> None:
     type=click.Choice(["left-to-right", "right-to-left", "ltr", "rtl"]),
     help="Of the writing, where the archive and the page do not show it.",
 )
-@_cluster
+@cluster_option
 @data_option
 def analyse(what: str, lines: bool, layout: bool, data: Path, **how: str | None) -> None:
     """Find the lines and the layout of a page, a collection or all. With neither option, both."""

@@ -17,6 +17,9 @@ data_option = click.option(
     metavar="DIR",
     help="The data folder, made on first use.",
 )
+cluster_option = click.option(
+    "--cluster", default="", metavar="ADDRESS", help="Have a Dask scheduler's workers do the work."
+)
 
 
 def absolute(paths: Iterable[Path]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from lodserver.cli.options import FOLDER, data_option
+from lodserver.cli.options import FOLDER, cluster_option, data_option
 from lodserver.cli.running import (
     check_is_a_data_folder,
     open_folder,
@@ -48,8 +48,9 @@ def restore(folder: Path, data: Path) -> None:
 
 @click.command()
 @click.option("--repair", is_flag=True, help="Make again whatever is derived and damaged.")
+@cluster_option
 @data_option
-def check(repair: bool, data: Path) -> None:
+def check(repair: bool, cluster: str, data: Path) -> None:
     """Look for damage in the journal, the graph, the index, the originals and the pyramids.
 
     Where --data names a backup, that is verified.
@@ -62,7 +63,7 @@ def check(repair: bool, data: Path) -> None:
         sys.exit(_check_a_backup(data))
     check_is_a_data_folder(data)
     try:
-        status = status_of(data, "check", repair=repair)
+        status = status_of(data, "check", repair=repair, cluster=cluster)
     except SiteError as error:
         if not (repair and isinstance(error.__cause__, UnreadableGraphError)):
             raise
@@ -70,7 +71,7 @@ def check(repair: bool, data: Path) -> None:
         status = NEEDS_A_NEW_GRAPH
     if status == NEEDS_A_NEW_GRAPH:
         status = status_wherever(data, lambda console: rebuild(data, console), "rebuild", {})
-        status = status or min(status_of(data, "check", repair=True), 1)
+        status = status or min(status_of(data, "check", repair=True, cluster=cluster), 1)
     sys.exit(status)
 
 

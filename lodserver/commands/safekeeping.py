@@ -33,9 +33,9 @@ def told(console: Console, done: str, copier: Copier) -> int:
     return int(bool(copier.damaged))
 
 
-def check(folder: DataFolder, console: Console, repair: bool) -> int:
+def check(folder: DataFolder, console: Console, repair: bool, cluster: str = "") -> int:
     left = mended = 0
-    for fault in faults_in(folder, repair):
+    for fault in faults_in(folder, repair, cluster):
         if repair and fault.is_of_the_graph and not left:
             print_line(console, f"{fault.text}. It is made again.")
             return NEEDS_A_NEW_GRAPH

@@ -15,15 +15,15 @@ from pyoxigraph import NamedNode, Store
 
 from ingest.workers import Workers
 from lodserver.folder import ACCOUNTS, GRAPH, JOURNAL, DataFolder, explained, locked
+from lodserver.safekeeping.auditing import violations_in
 from lodserver.safekeeping.copying import ORIGINALS, files_in
 from lodserver.safekeeping.databases import IRREPLACEABLE, damage_in
 from ontology.terms import MS, lexical
-from store.audit import audit_store
 from store.change import WITH_WITHHELD
 from store.graph import agrees_with
-from store.rules import Rules
 from tiles.soundness import Pyramid, is_intact, is_readable, remade
 
+_WORTH_WORKERS = 50_000  # statements. For fewer, starting them takes longer than validating
 _MOST_NAMED = 3
 _IMAGE = re.compile(r"iiif/3/([0-9a-f]{32}[\w-]*)")
 
@@ -34,17 +34,17 @@ class Fault(NamedTuple):
     is_of_the_graph: bool = False
 
 
-def faults_in(folder: DataFolder, repairs: bool) -> Iterator[Fault]:
+def faults_in(folder: DataFolder, repairs: bool, cluster: str = "") -> Iterator[Fault]:
     """Nothing else can be judged by a graph that is wrong."""
     if faults := [*_of_the_databases(folder)] or [*_of_the_graph(folder)]:
         yield from faults
         return
-    with folder.snapshots.current() as snapshot:
-        rules = Rules(folder.schema, folder.iris)
-        yield from (Fault(str(each)) for each in audit_store(Store.read_only(str(snapshot)), rules))
-    if wrong := folder.index.disagreements(folder.gate.turn, repairs):
-        yield Fault(f"The text index is wrong about {len(wrong):,}, such as {wrong[0]}", repairs)
-    with closing(folder.workers_for_files()) as workers:
+    with closing(folder.workers_for_files(cluster)) as workers:
+        is_shared = cluster or folder.journal.statements > _WORTH_WORKERS
+        yield from (Fault(str(e)) for e in violations_in(folder, workers if is_shared else None))
+        if wrong := folder.index.disagreements(folder.gate.turn, repairs):
+            text = f"The text index is wrong about {len(wrong):,}, such as {wrong[0]}"
+            yield Fault(text, repairs)
         yield from _of_the_files(folder, workers, repairs)
 
 

@@ -16,6 +16,9 @@ from tests.running import lodserver
 from tests.samples import alto, scan, write
 
 PAGES = 24
+NARROW_PAGES = """@prefix sh: <http://www.w3.org/ns/shacl#> .
+@prefix ms: <https://w3id.org/lodserver/ontology#> .
+<#Narrow> sh:targetClass ms:Surface ; sh:property [ sh:path ms:width ; sh:maxInclusive 620 ] ."""
 FACTS = """SELECT ?s ?p ?o {
     VALUES ?p { ms:shelfmark ms:blake3 ms:imageService ms:width ms:text } ?s ?p ?o }"""
 
@@ -65,6 +68,12 @@ def test_a_cluster_makes_the_same_site_though_a_worker_dies_or_the_scheduler(clu
     far = facts(tmp_path / "far")
     analysed = lodserver("analyse", "c_f2r", "--data", tmp_path / "far", "--cluster", address)
     assert (analysed.returncode, analysed.stdout.count("of 1 page.")) == (0, 2)
+    write(tmp_path / "far" / "shapes" / "own.ttl", NARROW_PAGES)
+    here, there = (
+        sorted(lodserver("check", "--data", tmp_path / "far", *how).stdout.splitlines())
+        for how in ((), ("--cluster", address))
+    )
+    assert (there, sum("must be at most 620" in line for line in there)) == (here, 3)
 
     ended = ingest_and_kill(scheduler, scans, tmp_path / "near", address)
     assert (ended.returncode, "is gone. Nothing is lost" in ended.stderr) == (1, True)
