@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from lark import Tree
@@ -88,9 +88,6 @@ class Knowledge:
     @cached_property
     def _names(self) -> ArchiveNames:
         return self._searcher.names()
-
-
-Rewriter: TypeAlias = Callable[[str, Knowledge], Iterable[Addition]]
 
 
 def by_concepts(term: str, site: Knowledge) -> Iterable[Addition]:
