@@ -26,7 +26,6 @@ class Answer(NamedTuple):
 class UnexpectedError(Exception):
     def __init__(self, request: str, answer: Answer) -> None:
         super().__init__(f"{request} got {answer.status}: {answer.body[:300]!r}")
-        self.status = answer.status
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import random
 import threading
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -17,7 +17,6 @@ from benchmarks.clients import Client, UnexpectedError, new_token
 from benchmarks.processes import running
 
 _RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
-_TIMED_OUT = 504
 _SHARE_WARMING, _SHARE_COMPARED = 0.25, 0.2
 
 
@@ -28,7 +27,8 @@ class Use(NamedTuple):
 
 
 class Endurance(NamedTuple):
-    rounds: Counter[str]
+    times: dict[str, list[float]]
+    """In milliseconds, of each request of each kind."""
     failures: list[str]
     early: Use
     late: Use
@@ -40,18 +40,20 @@ def endured(
 ) -> Endurance:
     """A quarter as long again comes first, in which the caches fill."""
     token, stop = new_token(data), threading.Event()
-    rounds: Counter[str] = Counter()
+    times: dict[str, list[float]] = defaultdict(list)
     failures: list[str] = []
 
     def repeat(name: str, task: Callable[[], object]) -> None:
         while not stop.is_set():
+            began = time.perf_counter()
             try:
                 task()
             except (UnexpectedError, OSError) as error:
                 failures.append(str(error))
-            rounds[name] += 1
+            times[name].append(1000 * (time.perf_counter() - began))
 
     with running(data, sparql_timeout=query_seconds) as server:
+        Client(server.port).get("search", q="de")  # waits for the index
         tasks = _Visitors(Client(server.port), Client(server.port, token), data, pages, words).tasks
         with ThreadPoolExecutor(len(tasks)) as pool:
             visitors = [pool.submit(repeat, *each) for each in tasks.items()]
@@ -65,7 +67,7 @@ def endured(
         most = server.most_megabytes
     span = max(int(_SHARE_COMPARED * len(uses)), 1)
     early, late = (Use(*map(median, zip(*e, strict=True))) for e in (uses[:span], uses[-span:]))
-    return Endurance(rounds, failures, early, late, most)
+    return Endurance(times, failures, early, late, most)
 
 
 def _watched(process: psutil.Process, data: Path, seconds: float) -> list[Use]:
@@ -106,5 +108,5 @@ class _Visitors:
         try:
             self._reader.column(_RUNAWAY)
         except UnexpectedError as error:
-            if error.status != _TIMED_OUT:
+            if "The query was stopped at its" not in str(error):  # limit of time, or of memory
                 raise

@@ -68,8 +68,9 @@ class Sizes:
         for failure in {failure for run in runs for failure in run.failures}:
             click.echo(failure, err=True)
         rows: dict[tuple[str, str], Callable[[Endurance], str]] = {
-            ("requests", ""): lambda run: f"{run.rounds.total():,}",
-            ("saves among them", ""): lambda run: f"{run.rounds['saves']:,}",
+            ("requests", ""): lambda run: f"{sum(map(len, run.times.values())):,}",
+            ("a save's median, in ms", ""): lambda run: f"{median(run.times['saves']):,.0f}",
+            ("the slowest save", ""): lambda run: f"{max(run.times['saves']):,.0f}",
             ("failures", "0"): lambda run: str(len(run.failures)),
             ("the server's most memory, in MB", "1,024"): lambda run: f"{run.most_megabytes:,.0f}",
             ("its memory, early and late", "level"): lambda run: _drift(run, "megabytes"),

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ingest.sources import DATA_FOLDER_MARK
-from lodserver import commands, server
+from lodserver import allocator, commands, server
 from lodserver.app import create_app
 from lodserver.cli.running import check_is_a_data_folder, open_folder
 from lodserver.cli.safekeeping import rebuild
@@ -51,6 +51,12 @@ def serve_tiles(data: Path, host: str, port: int) -> None:
     server.serve(app, address, waiting=0, ready=ready, stopping=lambda: None)
 
 
+def _load_the_index(folder: DataFolder) -> None:
+    """Ahead of the first search."""
+    folder.searcher()
+    allocator.give_back()
+
+
 class Serving:
     def __init__(self, data: Path, host: str, port: int, watched: Sequence[Path] = ()) -> None:
         self._data = data
@@ -66,6 +72,7 @@ class Serving:
         self, prepare: Callable[[DataFolder, Console], object], title: str | None = None
     ) -> None:
         """Returns on Ctrl-C or SIGTERM."""
+        allocator.share_among_threads()
         with self.address.reserved():
             self._serve(prepare, title)
             while pause := self._pause:
@@ -90,7 +97,7 @@ class Serving:
             commands.mention_new_schema(folder, self._console)
             if prepare:
                 prepare(folder, self._console)
-            background.submit(folder.searcher)  # loads the index, ahead of the first search
+            background.submit(_load_the_index, folder)
             settings = folder.settings
             if settings.base_url != address.url:
                 self._console.say(f"This site's IRIs begin with {settings.base_url}")

@@ -71,7 +71,8 @@ class Contents:
             name, (words, owners) = self._pending.popitem()
             new = Segment(np.asarray(words), np.asarray(owners))
             self._segments[name] = extended(self._segments.get(name, ()), new)
-            self._segments[name][-1].prepare()
+            if name == TEXT:  # most other fields are never searched, only counted
+                self._segments[name][-1].prepare()
 
     def _resource(self, iri: str) -> int:
         if iri not in self._resources:

@@ -50,6 +50,12 @@ class Listing(NamedTuple):
         )
 
 
+def _folded(words: list[str]) -> list[str]:
+    """Most are as they were, and so need not be in memory twice."""
+    forms = fold(" ".join(words)).split(" ")
+    return [word if form == word else form for word, form in zip(words, forms, strict=True)]
+
+
 def _pairs(text: str) -> Numbers:
     """One of 64 bits for each character but the last, by a hash of it and the next."""
     codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
@@ -77,6 +83,6 @@ class Vocabulary(dict[str, int]):
     def listing(self, is_folded: bool) -> Listing:
         listing = self._listings[is_folded]
         if new := self.words[len(listing.words) :]:
-            listing = listing.extended(fold(" ".join(new)).split(" ") if is_folded else new)
+            listing = listing.extended(_folded(new) if is_folded else new)
             self._listings[is_folded] = listing
         return listing

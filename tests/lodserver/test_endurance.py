@@ -65,5 +65,5 @@ def test_nothing_fails_or_piles_up_under_mixed_load(tmp_path):
     assert len([*loading(tmp_path, 12, ever_new_lines(LINES))]) == 2
     run = endured(tmp_path, 12, ["langue", "de"], seconds=4, query_seconds=1)
     assert run.failures == []
-    assert len(run.rounds) == 6
-    assert run.late.checkpoints <= 4 < run.rounds["saves"]
+    assert len(run.times) == 6
+    assert run.late.checkpoints <= 4 < len(run.times["saves"])
