@@ -17,7 +17,7 @@ from benchmarks.clients import Client, UnexpectedError, new_token
 from benchmarks.processes import running
 
 _RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
-_SHARE_WARMING, _SHARE_COMPARED = 0.25, 0.2
+_SHARE_COMPARED = 0.2
 
 
 class Use(NamedTuple):
@@ -38,7 +38,7 @@ class Endurance(NamedTuple):
 def endured(
     data: Path, pages: int, words: Sequence[str], seconds: float, query_seconds: float = 10
 ) -> Endurance:
-    """A quarter as long again comes first, in which the caches fill."""
+    """As long again comes first, in which the caches fill."""
     token, stop = new_token(data), threading.Event()
     times: dict[str, list[float]] = defaultdict(list)
     failures: list[str] = []
@@ -58,7 +58,7 @@ def endured(
         with ThreadPoolExecutor(len(tasks)) as pool:
             visitors = [pool.submit(repeat, *each) for each in tasks.items()]
             try:
-                time.sleep(_SHARE_WARMING * seconds)
+                time.sleep(seconds)
                 uses = _watched(psutil.Process(server.process.pid), data, seconds)
             finally:
                 stop.set()

@@ -1,5 +1,6 @@
 """Runs jobs on all cores, and survives a file that crashes its decoder or hangs it."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -131,6 +132,7 @@ def _start(collar: Connection, niceness: int) -> None:
     # libvips would start a thread for each core in each worker, and each thread has its buffers.
     os.environ.setdefault("VIPS_CONCURRENCY", "2")
     os.nice(niceness)
+    gc.set_threshold(50_000)  # as the command does
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_when_let_go, args=(collar,), daemon=True).start()
 

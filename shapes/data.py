@@ -4,6 +4,7 @@ pySHACL then reads only what the shapes ask about, however large the graph behin
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any, Protocol
 
 from pyoxigraph import NamedNode
@@ -12,6 +13,8 @@ from rdflib.term import Node, URIRef
 
 from ontology.rdflib_terms import from_rdflib, to_rdflib
 from ontology.terms import Properties, Term
+
+_predicate = lru_cache(maxsize=1024)(to_rdflib)
 
 
 class Data(Protocol):
@@ -46,7 +49,7 @@ class DataAsStore(Store):
             is_iri = isinstance(subject, URIRef)
             properties = self._data.properties(NamedNode(str(subject))) if is_iri else {}
             found = self._converted[subject] = {
-                to_rdflib(predicate): [to_rdflib(value) for value in values]
+                _predicate(predicate): [to_rdflib(value) for value in values]
                 for predicate, values in properties.items()
             }
         return found

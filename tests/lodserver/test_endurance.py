@@ -63,7 +63,7 @@ def test_a_rare_word_stays_rare_in_a_generated_archive():
 
 def test_nothing_fails_or_piles_up_under_mixed_load(tmp_path):
     assert len([*loading(tmp_path, 12, ever_new_lines(LINES))]) == 2
-    run = endured(tmp_path, 12, ["langue", "de"], seconds=4, query_seconds=1)
+    run = endured(tmp_path, 12, ["langue", "de"], seconds=2.5, query_seconds=1)
     assert run.failures == []
     assert len(run.times) == 6
     assert run.late.checkpoints <= 4 < len(run.times["saves"])
