@@ -135,13 +135,13 @@ class Facets:
     def _concepts(self, hits: Numbers) -> dict[str, int]:
         """Of those that the hits' pages are most often tagged with."""
         matcher, snapshot = self.matcher, self.matcher.snapshot
-        beside_a_hit = matcher.on_places(snapshot.mask(matcher.places_of(hits)))
-        tags = np.flatnonzero(beside_a_hit & matcher.of_kind(Kind.CONCEPT))
+        tags = np.flatnonzero(matcher.of_kind(Kind.CONCEPT))
+        tags = tags[snapshot.mask(matcher.places_of(hits))[snapshot.parents[tags]]]
         counts = {}
         for iri, _ in _commonest(snapshot.tally(CONCEPT, tags)):
             concept = frozenset([NamedNode(iri)])
             tagged = Tagged(concept, frozenset(Concepts(self.archive.view).with_narrower(concept)))
-            counts[iri] = int(self.matcher.find(tagged).hits[hits].sum())
+            counts[iri] = int(matcher.are_tagged(tagged, hits).sum())
         return {iri: count for iri, count in counts.items() if count}
 
     def _named(

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from typing import TypeAlias
@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import regex
 from numpy.typing import NDArray
+from pyoxigraph import NamedNode
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
@@ -50,7 +51,6 @@ _Finder: TypeAlias = Callable[[Segment], Spans]
 
 _SATURATION, _LENGTH_EFFECT = 1.2, 0.75  # BM25's usual k1 and b
 AHEAD_OF_ALL_TEXT = 1e9
-_ON_A_PAGE = (Kind.NOTE, Kind.CONCEPT, Kind.ENTRY)
 
 
 @dataclass(frozen=True)
@@ -97,21 +97,14 @@ class Matcher:
 
     def places_of(self, resources: Numbers) -> Numbers:
         """For each its page, if it is a note, a tag or an entry, and else itself."""
-        is_on_a_page = self.of_kind(*_ON_A_PAGE)[resources]
+        is_on_a_page = self.of_kind(Kind.NOTE, Kind.CONCEPT, Kind.ENTRY)[resources]
         return np.where(is_on_a_page, self.snapshot.parents[resources], resources)
 
-    def on_places(self, places: Mask) -> Mask:
-        """The resources whose place is among these."""
-        found = places.copy()
-        if places.any():
-            on_a_page, pages = self._on_pages
-            found[on_a_page] = places[pages]
-        return found
-
-    @cached_property
-    def _on_pages(self) -> tuple[Numbers, Numbers]:
-        resources = np.flatnonzero(self.of_kind(*_ON_A_PAGE))
-        return resources, self.snapshot.parents[resources]
+    def are_tagged(self, wanted: Tagged, resources: Numbers) -> Mask:
+        """For each of them. A tag goes by its own concept, and anything else by its page's tags."""
+        tags, pages = self._tags_and_pages(wanted.with_narrower)
+        is_a_tag = self.of_kind(Kind.CONCEPT)[resources]
+        return np.where(is_a_tag, tags[resources], pages[self.places_of(resources)])
 
     def _find(self, node: Node) -> Found:
         match node:
@@ -215,8 +208,10 @@ class Matcher:
     def _cited(self, cited: Cited) -> Found:
         """The closer a shelfmark is to what was typed, the higher it comes."""
         hits = self._citing(cited)
-        if cited.only_narrows or not hits.any():
-            return Found(self.on_places(hits))
+        if not hits.any():
+            return Found(hits)
+        if cited.only_narrows:
+            return Found(hits[self.places_of(np.arange(len(hits)))])
         literal = to_the_letter(cited)
         is_whole = self._citing(replace(literal, is_whole=True))
         closer = (replace(cited, at_end=True), literal, replace(literal, at_end=True))
@@ -262,18 +257,24 @@ class Matcher:
         raise TypeError(condition)
 
     def _by_its_tags(self, wanted: Tagged | Bearing) -> Mask:
-        concepts = wanted.with_narrower if isinstance(wanted, Tagged) else wanted.concepts
-        tags = self.snapshot.having(CONCEPT, (concept.value for concept in concepts))
-        pages = self.snapshot.mask(self.snapshot.parents[tags])
         if isinstance(wanted, Bearing):
-            return pages
-        return tags | self.on_places(pages) & ~self.of_kind(Kind.CONCEPT)
+            return self._tags_and_pages(wanted.concepts)[1]
+        return self.are_tagged(wanted, np.arange(self.snapshot.size))
+
+    def _tags_and_pages(self, concepts: Iterable[NamedNode]) -> tuple[Mask, Mask]:
+        tags = self.snapshot.having(CONCEPT, (concept.value for concept in concepts))
+        return tags, self.snapshot.mask(self.snapshot.parents[np.flatnonzero(tags)])
 
 
 def _summed(parts: list[Found], hits: Mask) -> Scores:
+    """A part's scores are 0 but for its hits. Most searches so need no new array."""
+    scored = [each for each in parts if any(np.asarray(each.scores).strides)]  # not all one number
+    if not scored:
+        return np.broadcast_to(0.0, len(hits))
+    if len(scored) == 1 and not (scored[0].hits & ~hits).any():
+        return np.asarray(scored[0].scores)
     resources, scores = np.flatnonzero(hits), np.zeros(len(hits))
-    for each in parts:
-        scores[resources] += each.scores[resources] if isinstance(each.scores, np.ndarray) else 0
+    scores[resources] = sum(np.asarray(each.scores)[resources] for each in scored)
     return scores
 
 

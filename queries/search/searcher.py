@@ -198,6 +198,8 @@ class Answer:
             each for each in wanted if isinstance(each, Cited) and not each.only_narrows
         )
         cited = self.matcher.find(Either((of_kind(), *citations)))
+        if not cited.hits.any():
+            return cited.hits
         in_text = self.matcher.find(Either((of_kind(), *self.search.terms)))
         return cited.hits & (~in_text.hits | (cited.scores >= AHEAD_OF_ALL_TEXT))
 

@@ -13,9 +13,33 @@ from store.index.postings import Segment, extended
 from store.index.snapshot import Columns, Field, Slots, Snapshot
 from store.index.vocabulary import Vocabulary
 
-_SPARE_SLOTS = 10_000
+_SPARE_SLOTS, _TEXTS_AT_ONCE = 10_000, 500
 _Row: TypeAlias = tuple[int, int, int, int]
 """What a resource has in each of a snapshot's columns."""
+
+
+class _Pending:
+    """One field's texts since its last segment. Their words are numbered many texts at a time."""
+
+    def __init__(self) -> None:
+        self._texts: list[str] = []
+        self._slots, self._lengths, self._words = array("i"), array("i"), array("i")
+
+    def add(self, slot: int, text: str, vocabulary: Vocabulary) -> None:
+        self._slots.append(slot)
+        self._texts.append(text)
+        if len(self._texts) == _TEXTS_AT_ONCE:
+            self._number(vocabulary)
+
+    def segment(self, vocabulary: Vocabulary) -> Segment:
+        self._number(vocabulary)
+        return Segment(np.array(self._words), np.repeat(self._slots, self._lengths))
+
+    def _number(self, vocabulary: Vocabulary) -> None:
+        words = " ".join(self._texts).split(" ") if self._texts else []
+        self._words.fromlist([*map(vocabulary.__getitem__, words)])
+        self._lengths.fromlist([text.count(" ") + 1 for text in self._texts])
+        self._texts.clear()
 
 
 class Contents:
@@ -30,7 +54,8 @@ class Contents:
         self._private: dict[int, dict[Audience, _Row]] = {}
         self._vocabularies: dict[str, Vocabulary] = defaultdict(Vocabulary)
         self._segments: dict[str, tuple[Segment, ...]] = {}
-        self._pending: dict[str, tuple[array[int], array[int]]] = {}
+        self._pending: dict[str, _Pending] = defaultdict(_Pending)
+        self._bits: dict[str, int] = {}  # for each way of filling the field of kinds
         self._replaced = 0
 
     @property
@@ -68,8 +93,8 @@ class Contents:
     def seal(self) -> None:
         """Makes what was entered searchable."""
         while self._pending:
-            name, (words, owners) = self._pending.popitem()
-            new = Segment(np.asarray(words), np.asarray(owners))
+            name, pending = self._pending.popitem()
+            new = pending.segment(self._vocabularies[name])
             self._segments[name] = extended(self._segments.get(name, ()), new)
             if name == TEXT:  # most other fields are never searched, only counted
                 self._segments[name][-1].prepare()
@@ -91,11 +116,8 @@ class Contents:
         self._slots.texts.append("".join(f"{text}\0" for text in document.texts).encode())
         self._slots.shown.append(document.shown)
         for name, text in document.fields.items():
-            words, owners = self._pending.get(name) or self._pending.setdefault(
-                name, (array("i"), array("i"))
-            )
-            words.extend(map(self._vocabularies[name].__getitem__, text.split(" ")))
-            owners.extend(array("i", [slot]) * (len(words) - len(owners)))
-        kinds = {self._vocabularies[KIND][each] for each in document.fields.get(KIND, "").split()}
+            self._pending[name].add(slot, text, self._vocabularies[name])
+        if (kinds := document.fields.get(KIND, "")) not in self._bits:
+            self._bits[kinds] = sum({1 << self._vocabularies[KIND][e] for e in kinds.split()})
         length = document.fields.get(TEXT, "").count(" ")
-        return slot, self._resource(document.parent), length, sum(1 << each for each in kinds)
+        return slot, self._resource(document.parent), length, self._bits[kinds]

@@ -93,9 +93,7 @@ class DocumentFile:
         query = f"SELECT iri, entry, shown FROM entries WHERE {condition}"
         for iri, written, shown in self._sql.execute(query, values):
             document, graphs = json.loads(written)
-            yield Entry(
-                iri, document and Document(*document)._replace(shown=shown), frozenset(graphs)
-            )
+            yield Entry(iri, document and Document._make([*document, shown]), frozenset(graphs))
 
     def write(self, entries: Iterable[Entry], bookmark: Bookmark) -> None:
         with self._sql as sql:
