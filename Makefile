@@ -7,7 +7,7 @@ MIRADOR := $(CLIENTS)/node_modules/mirador
 FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
 BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
-.PHONY: run install programs test lint benchmark
+.PHONY: run install programs test lint types style benchmark
 
 # SCANS reaches the shell through the environment, so that any folder name stays one word.
 # Only bash expands the ~ in SCANS=~/scans, so the recipe does it too.
@@ -33,9 +33,14 @@ test: $(BIN)/python
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-tools
+	$(MAKE) --jobs=2 types style
+
+types:
+	$(BIN)/mypy
+
+style:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(WEB) && npm ci && npm run check
 
@@ -71,6 +76,8 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
+# pip would compile on one core.
 .venv/installed-tools: pyproject.toml $(BUNDLED) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint]"
+	-$(BIN)/python -m compileall -qq -j0 .venv/lib
 	@touch .venv/installed $@

@@ -36,7 +36,10 @@ def the_repository(_):
 
 
 @pytest.mark.parametrize("source", [a_built_wheel, the_repository])
-def test_an_installed_lodserver_does_the_main_job(source, environment, scans, tmp_path):
+def test_an_installed_lodserver_does_the_main_job(
+    source, environment, scans, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each process compiles all
     pip("--python", environment, "uninstall", "--yes", "lodserver")
     pip("--python", environment, "install", "--no-compile", source(tmp_path))
     assert list(environment.glob("lib/*/site-packages/lodserver/web")) == []

@@ -124,6 +124,8 @@ def test_a_server_of_tiles_has_public_pixels_and_nothing_else(library, tiles, tm
     with withholding(library):
         assert tiles.get(library.tile).status_code == 404
     assert tiles.get(library.tile).ok
+    assert "not a data folder" in lodserver("serve", "--tiles-only", "--data", tmp_path).stderr
+    write(tmp_path / "lodserver.toml", "")
     assert "Serve it whole" in lodserver("serve", "--tiles-only", "--data", tmp_path).stderr
 
 

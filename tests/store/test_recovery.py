@@ -47,8 +47,13 @@ def test_a_change_that_reached_only_the_journal_arrives_before_the_next(folder, 
 
 
 def test_a_graph_ahead_of_its_journal_is_not_served(tmp_path):
+    after(tmp_path)
+    older = (tmp_path / "journal.sqlite").read_bytes()
     after(tmp_path, change(ARCHIVE))
     (tmp_path / "journal.sqlite").unlink()
+    with pytest.raises(SiteError, match=r"journal.sqlite is missing"):
+        DataFolder(tmp_path)
+    (tmp_path / "journal.sqlite").write_bytes(older)
     with pytest.raises(SiteError, match="changes that the journal lacks"):
         DataFolder(tmp_path)
 
