@@ -10,10 +10,10 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from http.client import HTTPException
 from itertools import islice
-from typing import Any, cast
+from typing import Any
 from urllib.parse import urlencode
 
-from pyoxigraph import Literal, NamedNode, Quad, Triple
+from pyoxigraph import Literal, Quad, Triple
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
@@ -91,11 +91,8 @@ class Mirror:
             self._mark(position)
 
     def _public(self, quads: Iterable[Quad], is_there: bool) -> Iterator[Triple]:
-        view = self._view()
-        for triple in (quad.triple for quad in quads if quad.graph_name == PUBLIC_GRAPH):
-            subject = cast(NamedNode, triple.subject)  # the gate lets no other in
-            if bool([*view.triples(subject, triple.predicate, triple.object)]) == is_there:
-                yield triple
+        holds = self._view().holds
+        return (e.triple for e in quads if e.graph_name == PUBLIC_GRAPH and holds(e) == is_there)
 
     def _bookmark(self) -> int:
         """One of another journal, as after a restore or a rebase, means beginning again."""
@@ -128,5 +125,6 @@ class Mirror:
         client.setTimeout(max(1, round(settings.fetch_timeout)))
         if settings.mirror_user:
             client.setCredentials(settings.mirror_user, settings.mirror_password)
-        client.setQuery(text)
+        # setQuery would search all of the text for its first word, which is slower than sending it.
+        client.queryString, client.queryType = text, text.partition(" ")[0]
         return client

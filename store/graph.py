@@ -52,6 +52,9 @@ class Graph:
 
     # Oxigraph closes its files only when the last reference to it goes, so nobody else gets one.
 
+    def __contains__(self, quad: Quad) -> bool:
+        return quad in self._oxigraph
+
     def quads_for_pattern(self, *pattern: Any) -> Iterator[Quad]:
         return self._oxigraph.quads_for_pattern(*pattern)
 

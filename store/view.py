@@ -62,6 +62,9 @@ class View:
             if isinstance(triple.subject, NamedNode):
                 yield triple.subject
 
+    def holds(self, quad: Quad) -> bool:
+        return quad.graph_name in self.audience.graphs and quad in self._graph
+
     def describes(self, subject: NamedNode) -> bool:
         return next(self.triples(subject), None) is not None
 
