@@ -9,6 +9,7 @@ from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from pyoxigraph import Literal, NamedNode, Quad
 from tqdm import tqdm
 
@@ -24,10 +25,12 @@ from ontology.iris import Iris
 from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS, XSD
 from ontology.zones import Outline, Size
 from store.canonical import canonical
+from store.descriptors import Descriptors
 from store.entries import Delta
 from store.journal import Effects
 from store.outcome import NO_CHANGE
 from store.shelving import reshelved
+from tiles.analysis.descriptors import LENGTH
 from tiles.pyramid import Picture, Recipe, develop
 from tiles.vault import Vault
 
@@ -40,6 +43,16 @@ _SIZE, _IMAGES = Size(3000, 4000), 12
 def write_archive(data: Path, pages: int) -> None:
     for _ in tqdm(loading(data, pages), desc="Loading", total=steps_for(pages), unit="box"):
         pass
+    settle_pictures(data)
+
+
+def settle_pictures(data: Path) -> None:
+    """Gives all one descriptor. Else a server would be describing them while it is measured."""
+    with closing(DataFolder(data)) as folder:
+        folder.likeness.catch_up(seconds=0)
+    with closing(Descriptors(data / "likeness.sqlite")) as file:
+        while waiting := file.waiting(10_000):
+            file.settle(dict.fromkeys(waiting, np.zeros(LENGTH, np.int8)))
 
 
 def steps_for(pages: int) -> int:
@@ -75,6 +88,7 @@ def write_volumes(data: Path, sizes: Sequence[int]) -> list[str]:
         boxes = (maker.box(number, pages) for number, pages in enumerate(sizes))
         for each in (maker.authorities(), *boxes):
             site.apply(_generated(each))
+    settle_pictures(data)
     return [f"ms_fr_{number:05}" for number in range(len(sizes))]
 
 
@@ -95,7 +109,7 @@ def write_transcribed_archive(data: Path, lines: int) -> None:
             with folder.journal.writing() as pen:
                 pen.append(Effects(Delta((), added), NO_CHANGE, shelving), "benchmark", "Generated")
     (data / "index.sqlite").unlink()
-    DataFolder(data).close()  # the graph catches up, and the index is made from it
+    settle_pictures(data)  # on opening, the graph catches up, and the index is made from it
 
 
 def _generated(quads: Iterable[Quad]) -> lodserver.Change:

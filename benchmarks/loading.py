@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from benchmarks.archive import loading, steps_for
+from benchmarks.archive import loading, settle_pictures, steps_for
 from benchmarks.prose import ever_new_lines
 
 _RECORD = "loading.json"
@@ -30,6 +30,8 @@ def loaded(archives: dict[Path, int], lines: Sequence[str]) -> list[Load]:
         if begun := [data for data in archives if data.exists()]:
             raise SystemExit(f"An earlier run left {begun[0]} unfinished. Delete it.")
         _load_in_turns(archives, lines)
+    for data in archives:
+        settle_pictures(data)
     return [Load(*json.loads((data / _RECORD).read_text())) for data in archives]
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 LODSERVER = [sys.executable, "-m", "lodserver"]
+OXIGRAPH = Path(sys.executable).with_name("oxigraph")
 
 
 def require(program: str, package: str) -> str:

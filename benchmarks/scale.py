@@ -7,10 +7,9 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -18,6 +17,7 @@ from benchmarks import safety
 from benchmarks.archive import TRANSCRIBED_EVERY, USUAL_PAGES, lines_in, page_path
 from benchmarks.clients import Client, new_token
 from benchmarks.loading import loaded
+from benchmarks.mirroring import after_an_outage
 from benchmarks.mixed_load import Endurance, endured
 from benchmarks.processes import running
 from benchmarks.prose import corpus_lines, rare_words
@@ -26,6 +26,7 @@ _DOCS = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _HEAD = "| At scale |"
 _STARTS, _WARMING_ROUNDS = 3, 20
 _COMMON_WORDS = ("de", "paris", '"de la"', "guerre OR paix", "ment")
+_Found = TypeVar("_Found")
 
 
 class Sizes:
@@ -81,22 +82,32 @@ class Sizes:
             yield _row(f"Mixed load: {name}", [*map(cell, runs)], target)
 
     def surviving(self, kills: int) -> Iterator[str]:
-        yield from self._verdicts(f"{kills} kills", partial(safety.killed, times=kills))
+        found = [*self._tried(lambda data, pages, _: safety.killed(data, pages, kills))]
+        yield from _verdicts(f"{kills} kills", found)
 
     def restoring(self) -> Iterator[str]:
-        def backed_up(data: Path, pages: list[str]) -> safety.Verdict:
+        yield from _verdicts("A backup under writes", [*self._tried(safety.backed_up)])
+
+    def mirroring(self) -> Iterator[str]:
+        found = [*self._tried(after_an_outage)]
+        yield _row(
+            "A mirror: filling it, in seconds", [f"{e.seconds_to_fill:,.0f}" for e in found], ""
+        )
+        yield _row("A mirror: its statements", [f"{e.mirrored.statements:,}" for e in found], "")
+        verdicts = ["the same" if each.mirrored == each.ours else "another" for each in found]
+        yield _row("A mirror: its graph after an outage", verdicts, "the same")
+
+    def _tried(self, trial: Callable[[Path, list[str], Path], _Found]) -> Iterator[_Found]:
+        """On each archive, with its pages and an empty folder."""
+        for data, pages in self.archives.items():
             with tempfile.TemporaryDirectory(dir=data.parent) as scratch:
-                return safety.backed_up(data, pages, Path(scratch))
+                yield trial(data, [*map(page_path, range(pages))], Path(scratch))
 
-        yield from self._verdicts("A backup under writes", backed_up)
 
-    def _verdicts(
-        self, name: str, trial: Callable[[Path, list[str]], safety.Verdict]
-    ) -> Iterator[str]:
-        found = [trial(data, [*map(page_path, range(n))]) for data, n in self.archives.items()]
-        yield _row(f"{name}: writes lost", [f"{e.lost} of {e.acknowledged:,}" for e in found], "0")
-        verdicts = ["clean" if each.check == safety.SOUND else each.check for each in found]
-        yield _row(f"{name}: `check`", verdicts, "clean")
+def _verdicts(name: str, found: list[safety.Verdict]) -> Iterator[str]:
+    yield _row(f"{name}: writes lost", [f"{e.lost} of {e.acknowledged:,}" for e in found], "0")
+    verdicts = ["clean" if each.check == safety.SOUND else each.check for each in found]
+    yield _row(f"{name}: `check`", verdicts, "clean")
 
 
 def _start(data: Path) -> tuple[float, float]:
@@ -144,7 +155,7 @@ def with_table(text: str, rows: list[str]) -> str:
 @click.option("--keep", type=click.Path(path_type=Path), help="Keeps the archives for another run.")
 @click.option("--rounds", default=300, show_default=True, help="Of each timed request.")
 @click.option("--seconds", default=120.0, show_default=True, help="Of mixed load.")
-@click.option("--kills", default=200, show_default=True, help="0 leaves out the backup too.")
+@click.option("--kills", default=200, show_default=True, help="0 leaves out backup and mirror too.")
 @click.option("--write", is_flag=True, help="Puts the table in docs/benchmarks.md.")
 def main(pages: int, keep: Path | None, write: bool, **amounts: Any) -> None:
     """Generates an archive and one a tenth as large, loads them through the gate, and measures."""
@@ -157,8 +168,9 @@ def main(pages: int, keep: Path | None, write: bool, **amounts: Any) -> None:
             sizes.starting(),
             sizes.answering(amounts["rounds"]),
             sizes.enduring(amounts["seconds"]),
-            *([sizes.surviving(amounts["kills"]), sizes.restoring()] if amounts["kills"] else []),
         ]
+        if amounts["kills"]:
+            parts += sizes.surviving(amounts["kills"]), sizes.restoring(), sizes.mirroring()
         for part in parts:
             for row in part:
                 click.echo(row)

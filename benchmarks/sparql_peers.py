@@ -3,13 +3,12 @@
 import gzip
 import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import urlopen
 
-from benchmarks.processes import free_port, listening, require, running
+from benchmarks.processes import OXIGRAPH, free_port, listening, require, running
 
 # The buffers are those that Virtuoso's own settings file advises for 4 GB.
 _VIRTUOSO_SETTINGS = """
@@ -54,10 +53,10 @@ def write_dump(port: int, path: Path) -> int:
 
 @contextmanager
 def oxigraph(dump: Path, folder: Path) -> Iterator[int]:
-    program, port = Path(sys.executable).with_name("oxigraph"), free_port()
-    _run(program, "load", "--location", folder, "--file", dump)
-    _run(program, "optimize", "--location", folder)
-    with listening([program, "serve", "--location", folder, "--bind", f"127.0.0.1:{port}"], port):
+    port = free_port()
+    _run(OXIGRAPH, "load", "--location", folder, "--file", dump)
+    _run(OXIGRAPH, "optimize", "--location", folder)
+    with listening([OXIGRAPH, "serve", "--location", folder, "--bind", f"127.0.0.1:{port}"], port):
         yield port
 
 

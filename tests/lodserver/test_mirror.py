@@ -2,15 +2,13 @@
 
 import shutil
 import subprocess
-import sys
 import time
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import pytest
 import requests
 
-from benchmarks.processes import free_port
+from benchmarks.processes import OXIGRAPH, free_port
 from tests.running import Server, editing, lodserver, serving
 from tests.samples import alto, scan, write
 
@@ -43,8 +41,7 @@ def started(command, folder, url):
 
 
 def oxigraph(folder, port):
-    program = Path(sys.executable).with_name("oxigraph")
-    command = program, "serve", "--location", ".", "--bind", f"127.0.0.1:{port}"
+    command = OXIGRAPH, "serve", "--location", ".", "--bind", f"127.0.0.1:{port}"
     return started(command, folder, f"http://127.0.0.1:{port}/")
 
 
