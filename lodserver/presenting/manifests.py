@@ -1,14 +1,15 @@
 """Collections as manifests, and as IIIF collections."""
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import chain, count, islice
 
 from pyoxigraph import NamedNode
 
 from ingest.iiif.values import Json
 from lodserver.presenting.canvases import canvas, thumbnail
 from lodserver.presenting.publisher import CONTEXT, Publisher, as_text, label, sparse
-from ontology.terms import DCTERMS, MS
+from ontology.terms import DCTERMS, MS, RDF
+from queries.archive import Archive
 from queries.divisions import Division, contents_of
 from queries.sequences import Codex, Leaf, leaves_of
 
@@ -60,12 +61,13 @@ def collection(publisher: Publisher, level: NamedNode | None) -> Json:
     """None is the whole archive."""
     archive, items = publisher.archive, []
     members = archive.view.members(level)[:]
-    levels = [member for member in members if archive.is_a(member, MS.Collection)]
+    levels = _levels_among(archive, members)
+    contents = {each: archive.view.members(each)[:] for each in levels}
+    deeper = set(_levels_among(archive, [*chain.from_iterable(contents.values())]))
     if level and (len(levels) < len(members) or Codex(archive, level).is_virtual):
         items.append(publisher.reference(level, "Manifest"))
-    for each in levels:
-        inside = archive.view.members(each)[:]
-        if any(archive.is_a(member, MS.Collection) for member in inside):
+    for each, inside in contents.items():
+        if not deeper.isdisjoint(inside):
             items.append(publisher.reference(each, "Collection"))
         elif inside or Codex(archive, each).is_virtual:
             items.append(publisher.reference(each, "Manifest"))
@@ -76,6 +78,14 @@ def collection(publisher: Publisher, level: NamedNode | None) -> Json:
     }
     head = publisher.reference(level, "Collection") | publisher.described(level) if level else top
     return {"@context": CONTEXT, **head, "items": items}
+
+
+def _levels_among(archive: Archive, members: list[NamedNode]) -> list[NamedNode]:
+    """It asks about each, or lists all of the archive's levels, whichever are fewer."""
+    if len(members) < archive.view.count(MS.Collection):
+        return [member for member in members if archive.is_a(member, MS.Collection)]
+    levels = set(archive.view.subjects(RDF.type, MS.Collection))
+    return [member for member in members if member in levels]
 
 
 def _canvases(publisher: Publisher, codex: Codex, leaves: list[Leaf]) -> Iterator[Json]:
