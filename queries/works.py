@@ -42,6 +42,11 @@ class Work:
         return next(iter(self.links(DCTERMS.creator)), None)
 
     @property
+    def makers(self) -> list[NamedNode]:
+        """Its creator, and then the others who have changed it."""
+        return self.links(DCTERMS.creator) + self.links(DCTERMS.contributor)
+
+    @property
     def created(self) -> str:
         return _sortable(self.text(DCTERMS.created))
 

@@ -167,9 +167,12 @@ class Desk:
         if before and is_an_edit and (content, graph) != (content_of(before), before.graph):
             quads = {q for q in quads if (q.subject, q.predicate) != (iri, DCTERMS.modified)}
             quads.add(Quad(iri, DCTERMS.modified, _now(), graph))
+            hand = (instead_of and instead_of.creator) or self.rights.agent
+            quads.update([Quad(iri, DCTERMS.contributor, hand, graph)] * (hand != before.creator))
         if before and graph not in (before.graph, PUBLIC_GRAPH):
             removed.update(link for link in self._reliance_on(before) if link.graph_name != graph)
-        added = set(self._agent_if_new()) if not before else set()
+        is_named = any(quad.object == self.rights.agent for quad in quads)
+        added = set(self._agent_if_new() if is_named else ())
         if isinstance(content, Annotation) and content.kind == MS.TranscriptionElement:
             quads, others = placed(self.archive, iri, content, graph, before, quads)
             removed.update(others.removed)

@@ -13,9 +13,10 @@ from ingest.provenance import declaration
 from ingest.stored_lines import written_points
 from lodserver.exporting.elements import XML, add, document, serialised
 from lodserver.exporting.extract import Extract, File, Folio
+from lodserver.exporting.tei_header import add_header, sole_language
 from lodserver.exporting.tei_inline import LANGUAGE_TAG, Inline, append
 from ontology.lexicon import Sense
-from ontology.terms import DC, DCTERMS, MS
+from ontology.terms import MS
 from queries.entries import Dictionary
 
 MEDIA_TYPE = "application/tei+xml"
@@ -31,13 +32,12 @@ def files(extract: Extract) -> Iterator[File]:
 
 def written(extract: Extract, folios: list[Folio], images: Mapping[NamedNode, str]) -> bytes:
     root = document("http://www.tei-c.org/ns/1.0", "TEI")
-    header = add(root, "teiHeader")
-    _describe(add(header, "fileDesc"), extract)
+    header = add_header(root, extract, folios)
     facsimile = add(root, "facsimile") if folios else root
     for folio in folios:
         _surface(facsimile, folio, images.get(folio.iri))
     text = add(root, "text")
-    block = add(add(text, "body"), "ab")
+    block = add(add(text, "body", **{f"{XML}lang": sole_language(extract)}), "ab")
     if not extract.reading:
         _entries(text, extract, folios)
     etree.indent(root)  # before the lines, in which a space would be text
@@ -48,36 +48,6 @@ def written(extract: Extract, folios: list[Folio], images: Mapping[NamedNode, st
         for name in inline.glyphs:
             add(declared, "char", **{_ID: name})
     return serialised(root, is_indented=False)
-
-
-def _describe(description: Element, extract: Extract) -> None:
-    def said(term: NamedNode) -> list[str]:
-        return extract.archive.texts(extract.top, term) if extract.top else []
-
-    titles = add(description, "titleStmt")
-    own = [] if extract.reading else said(DCTERMS.title)
-    for title in (*(own[:1] or [extract.title]), *said(DCTERMS.alternative)):
-        add(titles, "title", title)
-    for author in said(DC.creator):
-        add(titles, "author", author)
-    publication = add(description, "publicationStmt")
-    add(publication, "distributor", extract.base)
-    add(publication, "idno", extract.subject.value if extract.subject else extract.base, type="URI")
-    for licence in said(DC.rights):
-        add(add(publication, "availability"), "licence", licence)
-    source = add(description, "sourceDesc")
-    reference = add(source, "bibl")
-    for term, name in (
-        (DC.coverage, "pubPlace"),
-        (DC.publisher, "publisher"),
-        (DCTERMS.date, "date"),
-    ):
-        for value in said(term):
-            add(reference, name, value)
-    for shelfmark in said(MS.shelfmark):
-        identifier = add(add(source, "msDesc"), "msIdentifier")
-        add(identifier, "repository", next(iter(said(DCTERMS.provenance)), None))
-        add(identifier, "idno", shelfmark)
 
 
 def _surface(facsimile: Element, folio: Folio, image: str | None) -> None:

@@ -157,6 +157,21 @@ def test_text_and_csv(library, tmp_path):
     assert [row["text"][:5] for row in rows if "1+1" in row["text"]] == ["'=1+1"]
 
 
+def test_tei_credits_people_and_gives_the_language(scans, ingest, folder, select, tmp_path):
+    write(scans / "a.xml", alto("un", "deux"))
+    ingest()
+    ((line, page),) = select('SELECT ?l ?p { ?l ms:text "un" ; ms:onSurface ?p }')
+    said = f"<{line}> dcterms:contributor :she . :she rdfs:label 'An editor' ."
+    folder.gate.apply(change(said + ":scans dc:language 'fre' ; dcterms:provenance 'A library' ."))
+    output = written(folder, tmp_path / "out", "tei", page)
+    if SCHEMAS.is_dir():
+        assert_valid(output)
+    tree = etree.parse(next(output.iterdir()))
+    assert [each.text for each in tree.find(".//{*}respStmt")] == ["transcription", "An editor"]
+    assert tree.xpath("//@xml:lang | //@ident") == ["fr", "fr"]
+    assert (tree.findtext(".//{*}repository"), tree.find(".//{*}bibl")) == ("A library", None)
+
+
 def test_tei_follows_a_reading_back_and_forth(scans, ingest, folder, select, tmp_path):
     for name in "ab":
         write(scans / f"{name}.xml", alto(f"{name}1", f"{name}2", f"{name}3"))

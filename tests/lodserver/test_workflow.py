@@ -51,6 +51,19 @@ def test_each_version_has_a_difference_a_permanent_link_and_a_way_back(site):
     assert (text_of(site, iri), len(versions(site, iri))) == ("le vieux mot", 3)
 
 
+def test_whoever_changes_anothers_line_is_named_with_them(site):
+    iri = make_line(site.contributor, "un")
+    put(site.contributor, iri, "deux")
+    assert site.column(f"SELECT ?who {{ <{iri}> dcterms:contributor ?who }}") == []
+    put(site, iri, "trois")
+    put(site.contributor, iri, "quatre")
+    (byline,) = shown(site.stranger, "id/p1", "//li[@data-iri]//span[contains(., 'changed')]")
+    assert byline.startswith("contributor, editor · ")
+    assert site.stranger.column(f"SELECT ?n {{ <{iri}> dcterms:contributor/foaf:nick ?n }}") == [
+        "editor"
+    ]
+
+
 def test_a_deletion_is_undone_with_its_place_in_everyones_readings(site):
     one, two = make_line(site.contributor, "un"), make_line(site.contributor, "deux", 1)
     before, reading = read(site, one).json(), make_reading(site, [two, one], visibility="private")
@@ -162,6 +175,7 @@ def test_moderation_holds_public_work_and_its_later_changes(moderated):
     assert decide(site, revised.json()["id"], "accept").ok
     assert (text_of(site.stranger, iri), texts_on(site)) == ("second", ["second"])
     assert len(versions(site.stranger, iri)) == 3
+    assert site.column(f"SELECT ?n {{ <{iri}> dcterms:contributor/foaf:nick ?n }}") == ["editor"]
     assert author.request("DELETE", iri).ok
     assert author.request("POST", history_of(site, iri)).json()["body"]["value"] == "second"
 
