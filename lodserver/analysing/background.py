@@ -28,13 +28,13 @@ def analyst_for(folder: DataFolder, archive: Archive | None = None) -> Analyst:
 
 
 def work_until(ending: threading.Event, folder: DataFolder) -> None:
-    """An ingest comes first, and an analysis before the descriptors."""
+    """Descriptors give way to an ingest, an analysis, and the index that searches wait for."""
     while not ending.is_set():
         folder.runs.has_work.clear()
         try:
             if run := folder.runs.next():
                 _do(run, folder, ending)
-            elif not folder.is_ingesting and folder.likeness.work():
+            elif not (folder.is_ingesting or folder.index.is_loading) and folder.likeness.work():
                 ending.wait(_SECONDS_FOR_READERS)
             elif not ending.is_set():
                 folder.runs.has_work.wait(_SECONDS_BETWEEN_LOOKS)

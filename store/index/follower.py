@@ -38,6 +38,10 @@ class TextIndex:
         with self._loading, self._one_at_a_time:
             self._file.close()
 
+    @property
+    def is_loading(self) -> bool:
+        return self._meanwhile is not None
+
     def follow(self) -> None:
         """For after a write, which has succeeded whatever happens here. A search tries again."""
         with self._one_at_a_time, suppress(sqlite3.Error):
