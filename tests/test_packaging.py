@@ -55,6 +55,11 @@ def test_an_installed_lodserver_does_the_main_job(
         assert all(site.get(asset).ok for asset in [*assets, f"static/{font}"])
         (service,) = site.column("SELECT ?service { ?photo ms:imageService ?service }")
         assert site.get(f"{service}/full/max/0/default.jpg").ok
+    if source is a_built_wheel:  # pip builds the same wheel from the repository
+        assert_the_demo_runs(installed)
+
+
+def assert_the_demo_runs(installed):
     with serving(verb="demo", **installed) as demo:
         assert "9 pages" in demo.get("").text
         assert all(demo.get(path).ok for path in ("static/sparql.js", "ontology", "sitemap.xml"))

@@ -77,7 +77,7 @@ def stored(archive, text, path="oa:hasTarget/oa:hasSelector/rdf:value"):
 def serious_faults(page):
     """As axe-core judges the page."""
     page.evaluate((ROOT / "tests/clients/node_modules/axe-core/axe.min.js").read_text())
-    found = page.evaluate("axe.run()")["violations"]
+    found = page.evaluate("axe.run({resultTypes: ['violations']}).then((all) => all.violations)")
     return [
         (page.url, each["id"], node["html"][:120], node["failureSummary"])
         for each in found
