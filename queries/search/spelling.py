@@ -15,9 +15,11 @@ from store.index.documents import TEXT
 from store.index.snapshot import Snapshot
 
 _WORD = regex.compile(r"(?<![\w*?/\\])\p{L}[\p{L}\p{M}]{2,}(?![\w*?/:])")
-_NEARLY_A_FIELD = regex.compile(r"(?<![^\s(-])(\w+) ?: ?(?=\S)")
+_NEARLY_A_FIELD = regex.compile(r"(?<![^\s(-])(\w+) ?[:=] ?(?=\S)")
 _SHELFMARK_AND_WORDS = regex.compile(r'([^":]*\d\w*),? +(\D+)')
 _KEYWORDS = ("AND", "NOT", "NEAR")
+_OPERATORS = {"or": "OR", "ou": "OR", "and": "AND", "et": "AND", "not": "NOT", "sauf": "NOT"}
+_NEARLY_AN_OPERATOR = regex.compile(rf"(?<= )(?ai:{'|'.join(_OPERATORS)})(?= )")
 _SPELLINGS_OF_A_WORD, _CANDIDATES, _MOST_TRIED = 3, 20, 8
 
 
@@ -41,9 +43,7 @@ def respellings(text: str, snapshot: Snapshot) -> Iterator[str]:
 def _other_syntax(text: str) -> Iterator[str]:
     """Operators from other languages, and shelfmarks with something before or after them."""
     yield regex.sub(r" \|\|? ", " OR ", regex.sub(" &&? ", " ", text))
-    yield regex.sub(
-        r"(?<= )(?:(or|ou)|and|not)(?= )", lambda m: "OR" if m[1] else m[0].upper(), text
-    )
+    yield _NEARLY_AN_OPERATOR.sub(lambda found: _OPERATORS[found[0].lower()], text)
     if cited := _SHELFMARK_AND_WORDS.fullmatch(text):
         yield f'cote:"{cited[1]}" {cited[2]}'
     if regex.search(r"\d", text):
