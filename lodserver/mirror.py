@@ -19,11 +19,13 @@ from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
 from lodserver.settings import Settings
 from ontology.terms import PREFIXES
+from store.batches import batched
 from store.change import PUBLIC_GRAPH
 from store.journal import Journal
 from store.view import View
 
-_STATEMENTS_AT_ONCE = 200  # Virtuoso compiles each into SQL, and has a limit on its length
+_MANY_STATEMENTS = 10_000  # Oxigraph grows ever slower when it is filled by small requests
+_FEW_STATEMENTS = 200  # Virtuoso compiles each request into SQL, and has a limit on its length
 _ENTRIES_AT_ONCE = 50
 _SECONDS_BETWEEN_LOOKS = 1
 _LONGEST_ADDRESS = 4000
@@ -38,7 +40,7 @@ class Mirror:
         self._settings, self._journal, self._view = settings, journal, view
         self._graph = f"<{settings.mirror_graph}>"
         self._bookmarks = f"<{settings.mirror_graph}-bookmark>"
-        self._position = 0
+        self._position, self._at_once = 0, _MANY_STATEMENTS
         self.is_reachable = False
 
     @property
@@ -83,12 +85,27 @@ class Mirror:
             for position, delta in entries:  # noqa: B007
                 gone.update(self._public(delta.removed, is_there=False))
                 new.update(self._public(delta.added, is_there=True))
-                if len(gone) + len(new) > _STATEMENTS_AT_ONCE:
+                if len(gone) + len(new) > self._at_once // 2:
                     break
-            for verb, triples in (("DELETE", iter(gone - new)), ("INSERT", iter(new))):
-                while batch := " . ".join(map(str, islice(triples, _STATEMENTS_AT_ONCE))):
-                    self._update(f"{verb} DATA {{ GRAPH {self._graph} {{ {batch} }} }}")
+            self._send("DELETE", gone - new)
+            self._send("INSERT", new)
             self._mark(position)
+
+    def _send(self, verb: str, triples: set[Triple]) -> None:
+        """Many at once, until the store refuses what it then takes a few at a time."""
+
+        def send(batch: list[str]) -> None:
+            self._update(f"{verb} DATA {{ GRAPH {self._graph} {{ {' . '.join(batch)} }} }}")
+
+        for batch in batched(sorted(map(str, triples)), self._at_once):
+            try:
+                send(batch)
+            except _FAILURES:
+                if len(batch) <= _FEW_STATEMENTS:
+                    raise
+                for few in batched(batch, _FEW_STATEMENTS):
+                    send(few)
+                self._at_once = _FEW_STATEMENTS
 
     def _public(self, quads: Iterable[Quad], is_there: bool) -> Iterator[Triple]:
         holds = self._view().holds

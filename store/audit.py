@@ -4,10 +4,9 @@ import secrets
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from itertools import groupby, islice
+from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import TypeVar
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
 
@@ -16,6 +15,7 @@ from ontology.iris import Iris
 from ontology.terms import Term
 from ontology.vocabulary import CLASS_KINDS, PROPERTY_KINDS, is_ours
 from shapes.violations import Violation
+from store.batches import batched
 from store.canonical import canonical
 from store.change import PUBLIC_GRAPH, GraphName, in_graph
 from store.entries import Delta
@@ -29,7 +29,6 @@ from store.snapshots import open_draft
 _STATEMENTS_AT_ONCE = 10_000
 _PARTS_BETWEEN_FLUSHES = 10
 _NODES_AT_ONCE = 2000
-_Item = TypeVar("_Item")
 
 
 def audit_store(store: Store, rules: Rules) -> Iterator[Violation]:
@@ -44,7 +43,7 @@ def batches_of(store: Store) -> Iterator[tuple[GraphName, list[Quad]]]:
     for graph in graphs:
         quads = store.quads_for_pattern(None, None, None, graph)
         subjects = (list(group) for _, group in groupby(quads, lambda quad: quad.subject))
-        for batch in _batched(subjects, _NODES_AT_ONCE):
+        for batch in batched(subjects, _NODES_AT_ONCE):
             yield graph, [quad for group in batch for quad in group]
 
 
@@ -72,7 +71,7 @@ def in_parts(read: Callable[[], Iterable[Quad]], iris: Iris) -> Callable[[], Ite
     salt = secrets.token_hex(16)
     return lambda: (
         canonical((in_graph(quad, PUBLIC_GRAPH) for quad in batch), iris, salt)
-        for batch in _batched(read(), _STATEMENTS_AT_ONCE)
+        for batch in batched(read(), _STATEMENTS_AT_ONCE)
     )
 
 
@@ -157,15 +156,9 @@ class _Pending:
     def batches(self) -> Iterator[tuple[GraphName, list[Term]]]:
         rows = self._sql.execute("SELECT graph, node FROM nodes ORDER BY graph, node")
         for graph, group in groupby(rows, itemgetter(0)):
-            for batch in _batched(group, _NODES_AT_ONCE):
+            for batch in batched(group, _NODES_AT_ONCE):
                 lines = "".join(f"<urn:s> <urn:p> {node} .\n" for _, node in batch)
                 yield self._graphs[graph], [q.object for q in parse(lines, RdfFormat.N_TRIPLES)]
 
     def close(self) -> None:
         self._sql.close()
-
-
-def _batched(items: Iterable[_Item], size: int) -> Iterator[list[_Item]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, size)):
-        yield batch

@@ -2,19 +2,24 @@
 
 import shutil
 import subprocess
+import threading
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import pytest
 import requests
+from SPARQLWrapper import SPARQLWrapper
 
 from benchmarks.processes import OXIGRAPH, free_port
+from lodserver.mirror import Mirror
 from tests.running import Server, editing, lodserver, serving
-from tests.samples import alto, scan, write
+from tests.samples import alto, change, scan, write
 
 EVERYTHING = "SELECT ?s ?p ?o { ?s ?p ?o }"
 MIRRORED = "SELECT ?s ?p ?o { GRAPH <urn:lodserver:mirror> { ?s ?p ?o } }"
 AWKWARD = r'"a \"b\" \\ # } .\n\tسلام 𝔄"@ar'
+TOO_MANY_FOR_VIRTUOSO = ", ".join(f'"{number}"' for number in range(7000))
 
 
 def until(is_so):
@@ -88,7 +93,7 @@ def test_after_an_outage_both_hold_the_same_public_graph(store, tmp_path):
             assert statements(mirror, MIRRORED) == statements(editor, EVERYTHING)
         for update in (
             "DELETE WHERE { :gone ?p ?o }",
-            f"INSERT DATA {{ :new rdfs:label {AWKWARD} }}",
+            f"INSERT DATA {{ :new rdfs:label {AWKWARD}, {TOO_MANY_FOR_VIRTUOSO} }}",
             "INSERT DATA { GRAPH <urn:lodserver:user:editor> { :mine rdfs:label 'Secret' } }",
         ):
             assert editor.update(update).ok
@@ -103,6 +108,26 @@ def test_after_an_outage_both_hold_the_same_public_graph(store, tmp_path):
             assert len(answer.json()["results"]["bindings"]) == 1
             assert not editor.ask(query).history
             assert not editor.stranger.ask("ASK { GRAPH ?g { ?s ?p ?o } }").history
+
+
+def test_a_store_that_takes_large_requests_is_sent_few(folder, tmp_path, monkeypatch):
+    def query(client, real=SPARQLWrapper.query):
+        sent.append(client.queryString)
+        return real(client)
+
+    sent, ending = [], threading.Event()
+    monkeypatch.setattr(SPARQLWrapper, "query", query)
+    folder.gate.apply(change(" ".join(f':a rdfs:label "{number}" .' for number in range(500))))
+    with oxigraph(tmp_path / "store", free_port()) as store:
+        settings = replace(folder.settings, mirror_query=f"{store.url}sparql")
+        mirror = Mirror(settings, folder.journal, folder.view)
+        (feeding := threading.Thread(target=mirror.run, args=[ending])).start()
+        try:
+            until(lambda: not mirror.lag)
+        finally:
+            ending.set()
+            feeding.join()
+    assert [text.count("/id/a>") for text in sent if "/id/a>" in text] == [500]
 
 
 def test_a_site_that_has_moved_fills_its_mirror_anew(tmp_path):
