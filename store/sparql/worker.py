@@ -1,7 +1,7 @@
 """The process that does what may crash or never end: users' queries, updates and documents.
 
-It takes a Task and sends back its output in chunks of bytes, then None; or an exception. The pool
-enforces the limits, by killing it.
+It takes a Task and sends back an empty chunk when it begins, its output in chunks of bytes, then
+None; or an exception. The pool enforces the limits, by killing it.
 """
 
 import io
@@ -54,6 +54,7 @@ def _serve(connection: Connection) -> None:
         task, snapshot, seconds = connection.recv()
         # Ends this process should the server die while a query runs away.
         signal.alarm(min(math.ceil(seconds) + _GRACE_SECONDS, 2**30))
+        connection.send(b"")
         chunks = _Chunks(connection.send)
         try:
             task.run(snapshot, chunks)

@@ -19,7 +19,7 @@ from store.sparql.errors import BusyError, QueryError, QueryTimeoutError
 from store.sparql.worker import Task
 
 MEGABYTE = 1024 * 1024
-_WATCH_SECONDS = 0.1
+_WATCH_SECONDS, _START_SECONDS = 0.1, 10
 _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # scans get about 5% quicker
 
 
@@ -116,10 +116,12 @@ class _Worker:
     def perform(
         self, task: Task, snapshot: Path | None, limits: Limits, more_seconds: float
     ) -> Iterator[bytes]:
-        deadline = time.monotonic() + limits.seconds + more_seconds
         self._mid_answer = True
         try:
             self._connection.send((task, snapshot, limits.seconds + more_seconds))
+            if self._connection.poll(_START_SECONDS):  # starting is not the task's time
+                self._connection.recv()
+            deadline = time.monotonic() + limits.seconds + more_seconds
             while isinstance(message := self._next_message(task.noun, deadline, limits), bytes):
                 yield message
         except (EOFError, ConnectionError):

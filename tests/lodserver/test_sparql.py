@@ -1,8 +1,10 @@
 import csv
 import io
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import psutil
@@ -10,7 +12,10 @@ import pytest
 import rdflib
 import SPARQLWrapper
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
+from werkzeug.test import Client
 
+from lodserver.app import create_app
+from lodserver.folder import DataFolder
 from tests.running import serving
 
 MENTIONS = """PREFIX ms: <https://w3id.org/lodserver/ontology#>
@@ -173,6 +178,19 @@ def test_runaway_queries_are_stopped_while_pages_are_served(tmp_path):
         assert "time limit of 3 seconds" in stopped[0].json()["detail"]
         assert workers_of(site) == []
         assert site.ask("ASK {}").json()["boolean"] is True
+
+
+def test_a_workers_start_is_not_counted_against_a_query(tmp_path, monkeypatch):
+    """Else a busy machine would kill each new worker before it had answered anything."""
+    slow = tmp_path / "slow-python"
+    slow.write_text(f'#!/bin/sh\nsleep 1.1\nexec "{sys.executable}" "$@"\n')
+    slow.chmod(0o700)
+    monkeypatch.setattr(sys, "executable", str(slow))
+    monkeypatch.setenv("LODSERVER_SPARQL_TIMEOUT", "1")
+    with closing(DataFolder(tmp_path / "data")) as folder:
+        client = Client(create_app(folder))
+        with client.get("sparql", query_string={"query": "ASK {}"}) as answer:
+            assert (answer.status_code, answer.json.get("boolean")) == (200, True)
 
 
 def test_memory_and_result_size_are_limited_and_no_part_of_a_result_is_sent(tmp_path):
