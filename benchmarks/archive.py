@@ -67,8 +67,8 @@ def loading(data: Path, pages: int, lines: Iterator[str] | None = None) -> Itera
     with lodserver.open_site(data) as site:
         maker = _Maker(Iris(site.base_url), data, lines or ever_new_lines())
         site.apply(_generated(maker.authorities()))
-        for number, first in enumerate(range(0, pages, _PAGES_IN_A_BOX)):
-            site.apply(_generated(maker.box(number, min(pages - first, _PAGES_IN_A_BOX))))
+        for box in maker.boxes(pages):
+            site.apply(_generated(box))
             yield
     yield
 
@@ -92,24 +92,27 @@ def write_volumes(data: Path, sizes: Sequence[int]) -> list[str]:
     return [f"ms_fr_{number:05}" for number in range(len(sizes))]
 
 
-def write_transcribed_archive(data: Path, lines: int) -> None:
-    """The same, with every page transcribed. It is for measuring reads alone.
-
-    Validating so much would take over an hour, so all but the first box go straight to the journal.
-    """
+def write_unvalidated(
+    data: Path, pages: int, lines: Iterator[str], transcribed_every: int = TRANSCRIBED_EVERY
+) -> None:
+    """The same statements in half the time: all but the first box go straight to the journal."""
     with closing(DataFolder(data)) as folder:
-        maker = _Maker(folder.iris, data, cycle(corpus_lines()), transcribed_every=1)
-        rules = folder.gate.rules
-        folder.gate.apply(_generated([*maker.authorities(), *maker.box(0)]))
-        boxes = range(1, lines // _LINES_ON_A_PAGE // _PAGES_IN_A_BOX)
-        for box in tqdm(boxes, desc="Writing", unit="box"):
-            stated = canonical(maker.box(box), folder.iris)
+        maker, rules = _Maker(folder.iris, data, lines, transcribed_every), folder.gate.rules
+        boxes = maker.boxes(pages)
+        folder.gate.apply(_generated([*maker.authorities(), *next(boxes)]))
+        for box in tqdm(boxes, desc="Writing", total=steps_for(pages) - 2, unit="box"):
+            stated = canonical(box, folder.iris)
             added = stated | set(rules.entailed_by(stated))
             shelving = list(reshelved((), added, lambda *_: ()))
             with folder.journal.writing() as pen:
                 pen.append(Effects(Delta((), added), NO_CHANGE, shelving), "benchmark", "Generated")
     (data / "index.sqlite").unlink()
     settle_pictures(data)  # on opening, the graph catches up, and the index is made from it
+
+
+def write_transcribed_archive(data: Path, lines: int) -> None:
+    """With every page transcribed. Validating so much would take over an hour."""
+    write_unvalidated(data, lines // _LINES_ON_A_PAGE, cycle(corpus_lines()), transcribed_every=1)
 
 
 def _generated(quads: Iterable[Quad]) -> lodserver.Change:
@@ -155,7 +158,11 @@ class _Maker:
                 {RDF.type: SKOS.Concept, SKOS.prefLabel: name, SKOS.broader: broader},
             )
 
-    def box(self, number: int, pages: int = _PAGES_IN_A_BOX) -> Iterator[Quad]:
+    def boxes(self, pages: int) -> Iterator[Iterator[Quad]]:
+        for number, first in enumerate(range(0, pages, _PAGES_IN_A_BOX)):
+            yield self.box(number, min(pages - first, _PAGES_IN_A_BOX))
+
+    def box(self, number: int, pages: int) -> Iterator[Quad]:
         box, mark = self._iris.thing(f"ms_fr_{number:05}"), f"Ms. fr. {9799 + number}"
         yield from self._place(box, MS.Box, mark, f"{number:05}", self._iris.thing("ms_fr"))
         for leaf in range(pages):

@@ -17,6 +17,7 @@ from benchmarks.clients import Client, UnexpectedError, new_token
 from benchmarks.processes import running
 
 _RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
+_FEWEST_SAVES = 5  # before the watch begins, however busy the machine
 _SHARE_COMPARED = 0.2
 
 
@@ -38,7 +39,7 @@ class Endurance(NamedTuple):
 def endured(
     data: Path, pages: int, words: Sequence[str], seconds: float, query_seconds: float = 10
 ) -> Endurance:
-    """As long again comes first, in which the caches fill."""
+    """Twice as long comes first, in which the caches fill."""
     token, stop = new_token(data), threading.Event()
     times: dict[str, list[float]] = defaultdict(list)
     failures: list[str] = []
@@ -58,7 +59,9 @@ def endured(
         with ThreadPoolExecutor(len(tasks)) as pool:
             visitors = [pool.submit(repeat, *each) for each in tasks.items()]
             try:
-                time.sleep(seconds)
+                time.sleep(2 * seconds)
+                while len(times["saves"]) < _FEWEST_SAVES and not any(e.done() for e in visitors):
+                    time.sleep(0.1)
                 uses = _watched(psutil.Process(server.process.pid), data, seconds)
             finally:
                 stop.set()

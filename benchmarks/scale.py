@@ -14,13 +14,19 @@ from typing import Any, TypeVar
 import click
 
 from benchmarks import safety
-from benchmarks.archive import TRANSCRIBED_EVERY, USUAL_PAGES, lines_in, page_path
+from benchmarks.archive import (
+    TRANSCRIBED_EVERY,
+    USUAL_PAGES,
+    lines_in,
+    page_path,
+    write_unvalidated,
+)
 from benchmarks.clients import Client, new_token
 from benchmarks.loading import loaded
 from benchmarks.mirroring import after_an_outage
 from benchmarks.mixed_load import Endurance, endured
 from benchmarks.processes import running
-from benchmarks.prose import corpus_lines, rare_words
+from benchmarks.prose import corpus_lines, ever_new_lines, rare_words
 
 _DOCS = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _HEAD = "| At scale |"
@@ -42,6 +48,13 @@ class Sizes:
         loads = loaded(self.archives, self._lines)
         yield _ratio("Loading, in seconds", [each.seconds for each in loads], ",.0f", 12)
         yield _row("The loader's memory, in MB", [f"{e.megabytes:,.0f}" for e in loads], "2,048")
+
+    def skip_the_gate(self) -> None:
+        for data, pages in self.archives.items():
+            if not data.exists():
+                begun = data.with_suffix(".new")
+                write_unvalidated(begun, pages, ever_new_lines(self._lines))
+                begun.rename(data)
 
     def starting(self) -> Iterator[str]:
         times = [[_start(data) for _ in range(_STARTS)] for data in self.archives]
@@ -153,18 +166,21 @@ def with_table(text: str, rows: list[str]) -> str:
 @click.command()
 @click.option("--pages", type=click.IntRange(100), default=10 * USUAL_PAGES, show_default=True)
 @click.option("--keep", type=click.Path(path_type=Path), help="Keeps the archives for another run.")
+@click.option("--unvalidated", is_flag=True, help="Loads without the gate, and does not time that.")
 @click.option("--rounds", default=300, show_default=True, help="Of each timed request.")
 @click.option("--seconds", default=120.0, show_default=True, help="Of mixed load.")
 @click.option("--kills", default=200, show_default=True, help="0 leaves out backup and mirror too.")
 @click.option("--write", is_flag=True, help="Puts the table in docs/benchmarks.md.")
-def main(pages: int, keep: Path | None, write: bool, **amounts: Any) -> None:
+def main(pages: int, keep: Path | None, unvalidated: bool, write: bool, **amounts: Any) -> None:
     """Generates an archive and one a tenth as large, loads them through the gate, and measures."""
     with tempfile.TemporaryDirectory() as scratch:
         sizes, rows = Sizes(keep or Path(scratch), pages, corpus_lines()), []
+        if unvalidated:
+            sizes.skip_the_gate()
         parts = [
             [f"{_HEAD} {pages // 10:,} pages | {pages:,} pages | Ratio | Target |"],
             ["|---|--:|--:|--:|--:|"],
-            sizes.loading(),
+            [] if unvalidated else sizes.loading(),
             sizes.starting(),
             sizes.answering(amounts["rounds"]),
             sizes.enduring(amounts["seconds"]),

@@ -1,14 +1,16 @@
 """A server that is used for long holds no more than one that has just begun."""
 
 import gc
+from contextlib import closing
 
 import pytest
 from werkzeug.test import Client
 
-from benchmarks.archive import loading
+from benchmarks.archive import loading, write_unvalidated
 from benchmarks.mixed_load import endured
 from benchmarks.prose import ever_new_lines, rare_words
 from lodserver.app import create_app
+from lodserver.folder import DataFolder
 from queries.search.matching import Matcher
 from store.index.snapshot import Snapshot
 from tests.samples import change
@@ -61,9 +63,21 @@ def test_a_rare_word_stays_rare_in_a_generated_archive():
     assert [text.split().count(each) for each in ("langue", "système")] == [1, 60]
 
 
+def test_an_archive_that_skips_the_gate_holds_what_the_gate_would_store(tmp_path, monkeypatch):
+    def stored(data):
+        with closing(DataFolder(data)) as folder:
+            return {quad for _, delta in folder.journal.since(0) for quad in delta.added}
+
+    monkeypatch.setattr("benchmarks.archive._PAGES_IN_A_BOX", 2)
+    monkeypatch.setattr("benchmarks.archive._IMAGES", 1)
+    assert len([*loading(tmp_path / "gate", 7, ever_new_lines(LINES))]) == 5
+    write_unvalidated(tmp_path / "journal", 7, ever_new_lines(LINES))
+    assert stored(tmp_path / "journal") == stored(tmp_path / "gate")
+
+
 def test_nothing_fails_or_piles_up_under_mixed_load(tmp_path):
     assert len([*loading(tmp_path, 12, ever_new_lines(LINES))]) == 2
-    run = endured(tmp_path, 12, ["langue", "de"], seconds=2.5, query_seconds=1)
+    run = endured(tmp_path, 12, ["langue", "de"], seconds=1.7, query_seconds=1)
     assert run.failures == []
     assert len(run.times) == 6
     assert run.late.checkpoints <= 4 < len(run.times["saves"])
