@@ -89,4 +89,5 @@ def test_everything_works_under_a_path_behind_a_proxy(tmp_path, page):
         for link, heading in (("Data", "The archive as data"), ("Ontology", "Ontology")):
             page.get_by_role("link", name=link, exact=True).first.click()
             expect(page.get_by_role("heading", level=1)).to_have_text(heading)
-        page.wait_for_load_state("networkidle")  # or its fonts would fail with the server
+        page.wait_for_load_state("networkidle")
+        page.close()  # or a late request would fail with the server
