@@ -129,7 +129,7 @@ class Mirror:
         self._update(f"INSERT DATA {{ GRAPH {graph} {{ {graph} {graph} {mark} }} }}")
         marks = f"GRAPH {graph} {{ ?s ?p ?mark }}"
         self._update(f"DELETE {{ {marks} }} WHERE {{ {marks} FILTER(STR(?mark) != {mark}) }}")
-        self._position = position
+        self._position, self.is_reachable = position, True
 
     def _update(self, text: str) -> None:
         self._client(text).query().response.close()

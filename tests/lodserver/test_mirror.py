@@ -110,13 +110,18 @@ def test_after_an_outage_both_hold_the_same_public_graph(store, tmp_path):
             assert not editor.stranger.ask("ASK { GRAPH ?g { ?s ?p ?o } }").history
 
 
-def test_a_store_that_takes_large_requests_is_sent_few(folder, tmp_path, monkeypatch):
+def test_a_store_that_takes_large_requests_is_sent_few_and_is_up_meanwhile(
+    folder, tmp_path, monkeypatch
+):
     def query(client, real=SPARQLWrapper.query):
-        sent.append(client.queryString)
+        if statements := client.queryString.count("/id/a>"):
+            sent.append((statements, mirror.is_reachable))
         return real(client)
 
     sent, ending = [], threading.Event()
     monkeypatch.setattr(SPARQLWrapper, "query", query)
+    monkeypatch.setattr("lodserver.mirror._ENTRIES_AT_ONCE", 1)
+    folder.gate.apply(change(':b rdfs:label "Avant" .'))
     folder.gate.apply(change(" ".join(f':a rdfs:label "{number}" .' for number in range(500))))
     with oxigraph(tmp_path / "store", free_port()) as store:
         settings = replace(folder.settings, mirror_query=f"{store.url}sparql")
@@ -127,7 +132,7 @@ def test_a_store_that_takes_large_requests_is_sent_few(folder, tmp_path, monkeyp
         finally:
             ending.set()
             feeding.join()
-    assert [text.count("/id/a>") for text in sent if "/id/a>" in text] == [500]
+    assert sent == [(500, True)]
 
 
 def test_a_site_that_has_moved_fills_its_mirror_anew(tmp_path):
