@@ -42,8 +42,9 @@ def restore(folder: Path, data: Path) -> None:
     from lodserver.safekeeping import backups
 
     manifest, copier = backups.restore(folder, data)
+    (console := Terminal()).say("Making the graph and the index from the journal.")
     open_folder(data).close()
-    sys.exit(told(Terminal(), f"Restored the site as it was at {manifest.time}", copier))
+    sys.exit(told(console, f"Restored the site as it was at {manifest.time}", copier))
 
 
 @click.command()

@@ -35,7 +35,7 @@ def told(console: Console, done: str, copier: Copier) -> int:
 
 def check(folder: DataFolder, console: Console, repair: bool, cluster: str = "") -> int:
     left = mended = 0
-    for fault in faults_in(folder, repair, cluster):
+    for fault in faults_in(folder, repair, cluster, console.say):
         if repair and fault.is_of_the_graph and not left:
             print_line(console, f"{fault.text}. It is made again.")
             return NEEDS_A_NEW_GRAPH

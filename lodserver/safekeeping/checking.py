@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import tee
 from pathlib import Path
@@ -23,7 +23,7 @@ from store.change import WITH_WITHHELD
 from store.graph import agrees_with
 from tiles.soundness import Pyramid, is_intact, is_readable, remade
 
-_WORTH_WORKERS = 50_000  # statements. For fewer, starting them takes longer than validating
+_LARGE = 50_000  # statements. For fewer, starting workers takes longer than validating
 _MOST_NAMED = 3
 _IMAGE = re.compile(r"iiif/3/([0-9a-f]{32}[\w-]*)")
 
@@ -34,17 +34,29 @@ class Fault(NamedTuple):
     is_of_the_graph: bool = False
 
 
-def faults_in(folder: DataFolder, repairs: bool, cluster: str = "") -> Iterator[Fault]:
-    """Nothing else can be judged by a graph that is wrong."""
+def faults_in(
+    folder: DataFolder, repairs: bool, cluster: str = "", tell: Callable[[str], None] | None = None
+) -> Iterator[Fault]:
+    """Nothing else can be judged by a graph that is wrong. A large site's stages are told."""
+    is_large = folder.journal.statements > _LARGE
+
+    def begin(stage: str) -> None:
+        if tell and is_large:
+            tell(f"Checking {stage}.")
+
+    begin("the databases and the graph")
     if faults := [*_of_the_databases(folder)] or [*_of_the_graph(folder)]:
         yield from faults
         return
     with closing(folder.workers_for_files(cluster)) as workers:
-        is_shared = cluster or folder.journal.statements > _WORTH_WORKERS
-        yield from (Fault(str(e)) for e in violations_in(folder, workers if is_shared else None))
+        begin("the data against the shapes")
+        helpers = workers if cluster or is_large else None
+        yield from (Fault(str(each)) for each in violations_in(folder, helpers))
+        begin("the text index")
         if wrong := folder.index.disagreements(folder.gate.turn, repairs):
             text = f"The text index is wrong about {len(wrong):,}, such as {wrong[0]}"
             yield Fault(text, repairs)
+        begin("the originals and the pyramids")
         yield from _of_the_files(folder, workers, repairs)
 
 

@@ -6,12 +6,15 @@ import shutil
 import sqlite3
 import time
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 from pyoxigraph import Store
 
 from benchmarks.safety import Scribes, killed
 from lodserver import open_site
+from lodserver.commands.safekeeping import check
+from lodserver.folder import DataFolder
 from tests.running import editing, lodserver, serving, tokens_for
 from tests.samples import alto, change, scan, write
 
@@ -44,6 +47,16 @@ def test_every_acknowledged_write_outlasts_a_kill(data):
     assert (verdict.lost, verdict.check) == (0, SOUND.strip())
 
 
+@pytest.mark.parametrize(("large", "stages"), [(10, 4), (10_000, 0)])
+def test_only_a_long_check_tells_its_stages(data, monkeypatch, large, stages):
+    monkeypatch.setattr("lodserver.safekeeping.checking._LARGE", large)
+    console = Mock()
+    with closing(DataFolder(data)) as folder:
+        assert check(folder, console, repair=False) == 0
+    assert console.say.call_count == stages
+    console.result.assert_called_once_with(SOUND.encode())
+
+
 def test_a_backup_under_writes_restores_to_a_whole_site(data, tmp_path):
     backup, new, scribes = tmp_path / "backup", tmp_path / "new", Scribes(data, PAGES)
     with editing(data) as editor:
@@ -54,7 +67,8 @@ def test_a_backup_under_writes_restores_to_a_whole_site(data, tmp_path):
             scan(tmp_path / "more" / "d" / "f1r.jpg", 90, 80)
             lodserver("ingest", tmp_path / "more", "--data", data).check_returncode()
             assert "copied 2 files" in lodserver("backup", backup, "--data", data).stdout
-    lodserver("restore", backup, "--data", new).check_returncode()
+    restored = lodserver("restore", backup, "--data", new)
+    assert (restored.returncode, "Making the graph" in restored.stderr) == (0, True)
     assert lodserver("check", "--data", new).stdout == SOUND
     with serving("--data", new) as site:
         assert scribes.lost_from(site.port, earlier) == 0
