@@ -1,7 +1,7 @@
 """What a journal entry holds, and how it is written down."""
 
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from pyoxigraph import Quad, RdfFormat, parse, serialize
@@ -13,6 +13,20 @@ class Delta:
 
     removed: Collection[Quad]
     added: Collection[Quad]
+
+
+def merged(entries: Iterable[tuple[int, Delta]], quads: int) -> Iterator[tuple[int, Delta]]:
+    """Runs of entries as one, each with at least so many quads. A shorter last run is left out."""
+    removed: set[Quad] = set()
+    added: set[Quad] = set()
+    for position, delta in entries:
+        added.difference_update(delta.removed)
+        removed.update(delta.removed)
+        removed.difference_update(delta.added)
+        added.update(delta.added)
+        if len(removed) + len(added) >= quads:
+            yield position, Delta(removed, added)
+            removed, added = set(), set()
 
 
 def pack(quads: Iterable[Quad]) -> bytes:

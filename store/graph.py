@@ -10,7 +10,7 @@ from pyoxigraph import Literal, NamedNode, Quad, Store
 
 from ontology.terms import lexical
 from store.change import StoreError
-from store.entries import Delta
+from store.entries import Delta, merged
 from store.journal import Journal
 
 # Names the graph, subject and predicate of the one quad that says how far the store has followed.
@@ -18,6 +18,7 @@ from store.journal import Journal
 _BOOKMARK = NamedNode("urn:lodserver:journal-position")
 # Left to itself, Oxigraph keeps a gigabyte of new quads in memory, to read again after a crash.
 _MOST_UNFLUSHED = 400_000
+_QUADS_IN_BULK = 300_000
 
 
 class UnreadableGraphError(StoreError):
@@ -44,6 +45,7 @@ class Graph:
                 "that belongs with it, or restore a backup. Deleting that folder goes back to "
                 f"this journal, which has {journal.position:,} of the {self.position:,} changes."
             )
+        self._catch_up_in_bulk()
         self.catch_up()
 
     def close(self) -> None:
@@ -82,14 +84,32 @@ class Graph:
         else:
             self._oxigraph.extend(added)
         self._oxigraph.remove(_bookmark(self.position))
-        for name in {quad.graph_name for quad in delta.removed}:
-            if isinstance(name, NamedNode) and is_empty(self._oxigraph, name):
-                self._oxigraph.remove_graph(name)
+        self._drop_graphs_emptied_of(delta.removed)
         self.position = position
         self._unflushed += len(added) + len(delta.removed)
         if self._unflushed > _MOST_UNFLUSHED:
             self._unflushed = 0
             self._oxigraph.flush()
+
+    def _catch_up_in_bulk(self) -> None:
+        """Most of the way, for one that is far behind. Nobody may be reading: it is not atomic.
+
+        The bookmark moves last, so what a kill cuts short is done again.
+        """
+        start = self.position
+        for position, delta in merged(self._journal.since(start), _QUADS_IN_BULK):
+            for quad in delta.removed:
+                self._oxigraph.remove(quad)
+            self._oxigraph.bulk_extend(delta.added)
+            self._drop_graphs_emptied_of(delta.removed)
+            self.apply(position, Delta((), ()))
+        if self.position > start:
+            self._oxigraph.optimize()
+
+    def _drop_graphs_emptied_of(self, quads: Iterable[Quad]) -> None:
+        for name in {quad.graph_name for quad in quads}:
+            if isinstance(name, NamedNode) and is_empty(self._oxigraph, name):
+                self._oxigraph.remove_graph(name)
 
 
 def agrees_with(checkpoint: Store, journal: Journal) -> bool:
