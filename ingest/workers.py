@@ -24,6 +24,8 @@ Result = TypeVar("Result")
 _JOBS_AHEAD = 16  # for each worker: enough that none waits for the gate
 _NICENESS = 5
 _SECONDS_TO_STOP = 0.2
+# Forking would copy the threads' locks of Oxigraph and libvips in whatever state they are.
+_CONTEXT = multiprocessing.get_context("spawn")
 
 
 class Workers:
@@ -111,11 +113,9 @@ class Workers:
         self._renewals += 1
 
     def _open(self) -> None:
-        # Forking would copy the threads' locks of Oxigraph and libvips in whatever state they are.
-        context = multiprocessing.get_context("spawn")
-        self._collar, self._leash = context.Pipe(duplex=False)
+        self._collar, self._leash = _CONTEXT.Pipe(duplex=False)
         niceness = _NICENESS if self._stop else 0
-        self._pool = ProcessPoolExecutor(self._count, context, _start, (self._collar, niceness))
+        self._pool = ProcessPoolExecutor(self._count, _CONTEXT, _start, (self._collar, niceness))
 
 
 def crash() -> HeldError:

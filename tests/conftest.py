@@ -1,7 +1,6 @@
 import gc
 import re
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
 from hypothesis import settings
@@ -10,6 +9,7 @@ from playwright.sync_api import sync_playwright
 from ingest.report import Report
 from lodserver.folder import DataFolder
 from tests import programs
+from tests.forking import FORKING
 from tests.running import editing, serving
 from tests.samples import SHARED, alto, page_xml, scan, write
 
@@ -30,6 +30,14 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _forked_workers():
+    """For an ingest in the test's own process. Commands and servers start theirs afresh."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ingest.workers._CONTEXT", FORKING)
+        yield
+
+
 @pytest.fixture
 def folder(tmp_path):
     with closing(DataFolder(tmp_path / "data")) as opened:
@@ -44,9 +52,6 @@ def scans(tmp_path):
 
 @pytest.fixture
 def ingest(folder, scans):
-    """One worker is quicker to start. The tests of commands and servers use several."""
-    folder.settings = replace(folder.settings, ingest_workers=1)
-
     def run(*paths, **options):
         report = Report()
         folder.ingest(paths or [scans], report, folder.ingest_options(**options))

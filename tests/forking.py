@@ -13,8 +13,8 @@ from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-_FORKING = multiprocessing.get_context("forkserver")
-_FORKING.set_forkserver_preload(["tests.preloading"])
+FORKING = multiprocessing.get_context("forkserver")
+FORKING.set_forkserver_preload(["tests.preloading"])
 _STREAMS = ("stdin", "stdout", "stderr")
 
 
@@ -24,7 +24,7 @@ class Forked:
     def __init__(self, arguments, env, cwd, descriptors):
         with ExitStack() as lent:
             streams = [lent.enter_context(Connection(os.dup(each))) for each in descriptors]
-            self._process = _FORKING.Process(
+            self._process = FORKING.Process(
                 target=_run, args=(arguments, env, cwd or Path.cwd(), streams)
             )
             self._process.start()

@@ -10,13 +10,16 @@ from urllib.parse import urljoin, urlsplit
 import requests
 from lxml import html
 
-from lodserver.accounts import Accounts
+from lodserver.accounts import Accounts, hashed
 from tests.forking import run_forked, start_forked
 
 COMMAND = (sys.executable, "-m", "lodserver")
 AFRESH = (sys.executable, "-P", "-m", "lodserver")
 """The same, but not forked."""
 PASSWORD = "a password for tests"
+_HASH = hashed(PASSWORD)  # which is slow by design
+_ONE_WORKER = {"ingest_workers": 1}
+"""For a forked command, since each is slow to start. One that starts afresh uses all cores."""
 
 
 def environment(settings):
@@ -26,7 +29,8 @@ def environment(settings):
 
 def lodserver(*arguments, cwd=None, command=COMMAND, stdin="", **settings):
     if command == COMMAND:
-        return run_forked([*map(str, arguments)], environment(settings), cwd, stdin, timeout=180)
+        env = environment(_ONE_WORKER | settings)
+        return run_forked([*map(str, arguments)], env, cwd, stdin, timeout=180)
     return subprocess.run(
         [*command, *map(str, arguments)],
         env=environment(settings),
@@ -128,7 +132,7 @@ class Visitor:
 def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
     arguments, env = [verb, "--port", "0", *map(str, arguments)], environment(settings)
     with (
-        start_forked(arguments, env, cwd)
+        start_forked(arguments, environment(_ONE_WORKER | settings), cwd)
         if command == COMMAND
         else subprocess.Popen(
             [*command, *arguments], env=env, cwd=cwd, stdout=subprocess.PIPE, text=True
@@ -148,7 +152,7 @@ def serving(*arguments, verb="serve", cwd=None, command=COMMAND, **settings):
 def tokens_for(data, **roles):
     data.mkdir(exist_ok=True)
     with closing(Accounts(data / "accounts.sqlite")) as accounts:
-        return [accounts.create_token(accounts.add(*each, PASSWORD).name) for each in roles.items()]
+        return [accounts.create_token(accounts.enrol(*each, _HASH).name) for each in roles.items()]
 
 
 @contextmanager

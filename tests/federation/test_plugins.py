@@ -20,7 +20,7 @@ def test_the_manuals_plug_in_is_installed_and_each_part_works(tmp_path, scans, m
     scan(scans / "p1.jpg")
     write(scans / "p1.lines", '["il avoit dit", " "]')
     write(scans / "p2.lines", "not JSON")
-    settings = {"fetch_private_addresses": "true", "ingest_workers": 1}
+    settings = {"fetch_private_addresses": "true"}
     with (
         editing(tmp_path / "data", scans, command=AFRESH, **settings) as site,
         answering(lambda handler: send(handler, '[["https://example.org/1", "Far"]]')) as address,

@@ -5,7 +5,6 @@ import hashlib
 import io
 import random
 from contextlib import closing
-from dataclasses import replace
 from functools import cache
 from unittest.mock import Mock
 
@@ -85,7 +84,6 @@ def texts(folder, layer="", with_words=True):
 
 def imported(data, *paths):
     folder, report = DataFolder(data), Report()
-    folder.settings = replace(folder.settings, ingest_workers=1)
     folder.ingest(paths, report)
     assert report.held == {}
     folder.report = report

@@ -33,7 +33,7 @@ def site(tmp_path_factory):
     painter.done().save(root / "plain" / "columns.jpg")
     plain_page(5, 4).save(root / "plain" / "short.jpg")
     write(root / "plain" / "bare.xml", alto("quercus alba"))
-    with editing(root / "data", root / "rich", root / "plain", ingest_workers=1) as server:
+    with editing(root / "data", root / "rich", root / "plain") as server:
         server.root = root
         yield server
 
@@ -269,18 +269,13 @@ def test_what_is_no_picture_is_refused(site, body, status):
 def test_a_job_goes_on_from_where_a_restart_cut_it_and_names_a_page_that_it_cannot_read(tmp_path):
     for number in range(3):
         plain_page(number, 3).save(tmp_path / "book" / f"p{number}.jpg")
-    assert (
-        lodserver(
-            "ingest", tmp_path / "book", "--data", tmp_path / "data", ingest_workers=1
-        ).returncode
-        == 0
-    )
+    assert lodserver("ingest", tmp_path / "book", "--data", tmp_path / "data").returncode == 0
     with closing(Ledger(tmp_path / "data" / "ingest.sqlite")) as ledger:
         (runs := Runs(ledger)).add("id/book", Sought.LINES, "", "editor")
         runs.advance(runs.next().id, 1, 3, 3, [])
     with closing(DataFolder(tmp_path / "data")) as folder:
         folder.pictures(folder.archive()).of(folder.iris.thing("book_p1")).pyramid.write_bytes(b"")
-    with editing(tmp_path / "data", ingest_workers=1) as site:
+    with editing(tmp_path / "data") as site:
         said = run_to_its_end(Visitor.signed_in(site), "book", BASE)
         assert "Pages: 3 of 3. Found: 6." in said
         assert "book / p1 could not be analysed: its image is missing or damaged" in said

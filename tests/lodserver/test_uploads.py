@@ -20,7 +20,7 @@ IN_A_NAMESPACE = ("unshare", "--user", "--map-root-user", "--mount")
 
 @pytest.fixture(scope="module")
 def editor(tmp_path_factory):
-    with editing(tmp_path_factory.mktemp("uploads"), max_file_mb=1, ingest_workers=1) as server:
+    with editing(tmp_path_factory.mktemp("uploads"), max_file_mb=1) as server:
         yield server
 
 
@@ -238,7 +238,7 @@ def test_files_that_were_mended_on_the_disk_are_all_tried_again(editor, tmp_path
 def test_a_job_goes_on_after_a_restart_even_in_a_moved_folder(tmp_path, image, how):
     (token,) = tokens_for(tmp_path / "data", editor="editor")
     files = [("file", (f"p{number}.jpg", image(number))) for number in range(40)]
-    with serving("--data", tmp_path / "data", ingest_workers=1) as server:
+    with serving("--data", tmp_path / "data") as server:
         editor = server.signed(token)
         job = editor.request("POST", "ingest", JSON, files=files).json()["id"]
         while not editor.get(job, JSON).json()["done"]:

@@ -1,6 +1,5 @@
 import re
 from contextlib import closing
-from dataclasses import replace
 from unicodedata import normalize
 
 import pytest
@@ -130,7 +129,6 @@ def test_the_corpus_goes_in_whole_and_comes_back_the_same(folder, ingest, tmp_pa
         assert schema.validate(etree.fromstring(file.content)), (iri, str(schema.error_log)[:600])
         write(tmp_path / "out" / file.name, file.content.replace(b":8000/", b":9/"))
     with closing(DataFolder(tmp_path / "second")) as second:
-        second.settings = replace(second.settings, ingest_workers=1)
         second.ingest([tmp_path / "out"], Report())
         other = second.archive()
         again = [plainly(other, second.keeper().read(e)) for e in manuscripts_in(other, None)]

@@ -12,7 +12,7 @@ from tests.workbench.hands import drag, is_saved, middle, press, ready, serious_
 def archive(tmp_path_factory):
     root = tmp_path_factory.mktemp("book")
     pages = [rich_page(number).save(root / "book" / f"p{number}.jpg") for number in (1, 2)]
-    with editing(root / "data", root / "book", ingest_workers=1) as server:
+    with editing(root / "data", root / "book") as server:
         server.password, server.pages = PASSWORD, pages
         yield server
 
