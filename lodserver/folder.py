@@ -84,6 +84,8 @@ from tiles.vault import Vault
 JOURNAL, GRAPH, SOURCES = "journal.sqlite", "graph", "sources.sqlite"
 ACCOUNTS, LEDGER = "accounts.sqlite", "ingest.sqlite"
 RESTORING, BACKUP_MARK = "restoring", "lodserver-backup"
+UNOPENED = "unopened"
+"""Names the backup that a folder has been copied from, until all that is derived has been made."""
 
 
 class DataFolder:
@@ -305,6 +307,7 @@ class DataFolder:
             closing(Workers(self.snapshots, _limits(self.settings)))
         )
         self.queries = QueryPool(self.workers, self._graph, self.journal, self.iris.base)
+        (self.path / UNOPENED).unlink(missing_ok=True)
 
     def _adopt_schema(self) -> None:
         if self.schema_files.own:

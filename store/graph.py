@@ -45,6 +45,8 @@ class Graph:
                 "that belongs with it, or restore a backup. Deleting that folder goes back to "
                 f"this journal, which has {journal.position:,} of the {self.position:,} changes."
             )
+        for leftover in folder.glob("bulk-*.sst"):  # of a bulk load that was killed
+            leftover.unlink()
         self._catch_up_in_bulk()
         self.catch_up()
 

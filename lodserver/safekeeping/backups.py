@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ingest.sources import DATA_FOLDER_MARK
 from lodserver.errors import SiteError
-from lodserver.folder import BACKUP_MARK, RESTORING, SOURCES, explained, locked
+from lodserver.folder import BACKUP_MARK, RESTORING, SOURCES, UNOPENED, explained, locked
 from lodserver.safekeeping.copying import ORIGINALS, Copier, files_in
 from lodserver.safekeeping.databases import (
     IRREPLACEABLE,
@@ -73,6 +73,8 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
     """What is derived is made when the data folder is next opened."""
     manifest, is_begun = _read(folder), (data / RESTORING).exists()
     with explained(data):
+        if (data / UNOPENED).is_file() and (data / UNOPENED).read_text() == manifest.state:
+            return manifest, Copier(folder, data)
         if not is_begun and data.exists() and any(e.name != "lost+found" for e in data.iterdir()):
             raise SiteError(f"{data} is not empty. Restore into a new folder, with --data.")
         state = folder / manifest.state
@@ -86,7 +88,8 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
                 (data / name).mkdir(exist_ok=True)
             for path in files_in(state):
                 copier.copy(path, data / path.relative_to(state))
-            (data / RESTORING).unlink()
+            (data / RESTORING).write_text(manifest.state)
+            (data / RESTORING).replace(data / UNOPENED)
     return manifest, copier
 
 

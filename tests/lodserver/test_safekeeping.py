@@ -5,7 +5,7 @@ import re
 import shutil
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from unittest.mock import Mock
 
 import pytest
@@ -15,6 +15,7 @@ from benchmarks.safety import Scribes, killed
 from lodserver import open_site
 from lodserver.commands.safekeeping import check
 from lodserver.folder import DataFolder
+from lodserver.safekeeping import backups
 from tests.running import editing, lodserver, serving, tokens_for
 from tests.samples import alto, change, scan, write
 
@@ -55,6 +56,24 @@ def test_only_a_long_check_tells_its_stages(data, monkeypatch, large, stages):
         assert check(folder, console, repair=False) == 0
     assert console.say.call_count == stages
     console.result.assert_called_once_with(SOUND.encode())
+
+
+@pytest.mark.parametrize(
+    "step", ["lodserver.safekeeping.copying.publish", "lodserver.folder.TextIndex"]
+)
+def test_a_restore_that_was_cut_short_is_finished_by_running_it_again(
+    data, tmp_path, monkeypatch, step
+):
+    backup, new = tmp_path / "backup", tmp_path / "new"
+    backups.back_up(data, backup)
+    with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
+        patch.setattr(step, Mock(side_effect=KeyboardInterrupt))
+        backups.restore(backup, new)
+        DataFolder(new)
+    assert not (new / "index.sqlite").exists()
+    assert lodserver("restore", backup, "--data", new).returncode == 0
+    assert lodserver("check", "--data", new).stdout == SOUND
+    assert "is not empty" in lodserver("restore", backup, "--data", new).stderr
 
 
 def test_a_backup_under_writes_restores_to_a_whole_site(data, tmp_path):

@@ -55,9 +55,11 @@ def test_a_graph_made_in_bulk_is_what_the_journal_comes_to(tmp_path, monkeypatch
             patch.setattr(Graph, "apply", move_the_bookmark)
             Graph(tmp_path / "graph", journal).close()
         assert moves[0] > 1, "the first entries were not merged"
+        (leftover := tmp_path / "graph" / "bulk-1.sst").touch()
         with closing(Graph(tmp_path / "graph", journal)) as graph:
             found = set(graph.quads_for_pattern(None, None, None))
             (bookmark,) = found - held
             assert found >= held
             assert graph.position == int(bookmark.object.value) == journal.position
             assert GRAPHS[2] not in set(graph.named_graphs())
+        assert not leftover.exists()
