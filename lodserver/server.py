@@ -20,6 +20,7 @@ from lodserver.errors import SiteError
 _THREADS_FOR_PAGES = 16
 _CONNECTIONS = 1024
 _SECONDS_TO_FINISH = 3
+_SECONDS_BETWEEN_WAKINGS = 0.5
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,15 @@ class Address:
     def url(self) -> str:
         host = self.reachable_host
         return f"http://[{host}]:{self.port}/" if ":" in host else f"http://{host}:{self.port}/"
+
+
+class _Wakeful(threading.Event):
+    """A signal may land on any thread, and Python handles it only when the main one next runs."""
+
+    def wait(self, timeout: float | None = None) -> bool:
+        while timeout is None and not self.is_set():
+            super().wait(_SECONDS_BETWEEN_WAKINGS)
+        return super().wait(timeout)
 
 
 class _Server(MTServer):
@@ -105,7 +115,7 @@ def serve(
         log_level=LogLevels.error,
         workers_kill_timeout=_SECONDS_TO_FINISH,
     )
-    server.stopping = stopping
+    server.stopping, server.main_loop_interrupt = stopping, _Wakeful()
     threading.Thread(target=_when_listening, args=(address, ready), daemon=True).start()
     server.serve(target_loader=lambda: app, wrap_loader=False)
 
