@@ -20,7 +20,7 @@ from lodserver.errors import SiteError
 _THREADS_FOR_PAGES = 16
 _CONNECTIONS = 1024
 _SECONDS_TO_FINISH = 3
-_SECONDS_BETWEEN_WAKINGS = 0.5
+_SECONDS_BETWEEN_WAKINGS = 0.05
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class _Wakeful(threading.Event):
 
     def wait(self, timeout: float | None = None) -> bool:
         while timeout is None and not self.is_set():
-            super().wait(_SECONDS_BETWEEN_WAKINGS)
-        return super().wait(timeout)
+            time.sleep(_SECONDS_BETWEEN_WAKINGS)  # a wait holds the lock that the handler takes
+        return self.is_set() or super().wait(timeout)
 
 
 class _Server(MTServer):
