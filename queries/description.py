@@ -7,7 +7,8 @@ from itertools import chain, islice
 from pyoxigraph import NamedNode, Triple
 
 from ontology.iris import document_of
-from ontology.terms import DCTERMS, MS, OA, RDF, RDFS, SKOS
+from ontology.terms import DCTERMS, MS, OA, RDF
+from queries.named import named_query
 from store.view import View
 
 LINKS_PER_PAGE = 300
@@ -16,8 +17,6 @@ LINKS_PER_PAGE = 300
 _MAIN_LINKS = (MS.depicts, MS.layerOf, DCTERMS.isPartOf, MS.onSurface)
 # Things that mean little alone, and so are given whole with whatever has them.
 _PARTS = {OA.hasBody, OA.hasSelector, OA.hasTarget, MS.hasStep}
-_SUMMARY = {RDF.type, RDFS.label, SKOS.prefLabel, MS.shelfmark, MS.sortKey, MS.text, MS.position}
-_SUMMARY |= {MS.fileName, MS.imageService, MS.width, MS.height, OA.hasTarget}
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,8 @@ def describe(view: View, thing: NamedNode, page: int = 1) -> Description:
     links, more = links[:LINKS_PER_PAGE], links[LINKS_PER_PAGE:]
     ends = {triple.object for triple in own} | {triple.subject for triple in links}
     ends -= {triple.subject for triple in own}
-    neighbours = [
-        triple
-        for end in ends
-        if isinstance(end, NamedNode)
-        for triple in view.triples(end)
-        if triple.predicate in _SUMMARY
-    ]
+    named = {end for end in ends if isinstance(end, NamedNode)}
+    neighbours = [Triple(*row) for row in view.select(named_query("summaries", things=named))]
     return Description(own, sorted(links, key=str), neighbours, bool(more))
 
 
