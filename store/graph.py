@@ -105,7 +105,8 @@ class Graph:
             self._oxigraph.bulk_extend(delta.added)
             self._drop_graphs_emptied_of(delta.removed)
             self.apply(position, Delta((), ()))
-        if self.position > start:
+        # Compacting rewrites the whole store, which a start after a crash should not wait for.
+        if self.position - start > start:
             self._oxigraph.optimize()
 
     def _drop_graphs_emptied_of(self, quads: Iterable[Quad]) -> None:

@@ -3,7 +3,7 @@ from contextlib import closing, suppress
 from itertools import product
 
 import pytest
-from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, Store
 
 from store.entries import Delta
 from store.graph import Graph
@@ -63,3 +63,29 @@ def test_a_graph_made_in_bulk_is_what_the_journal_comes_to(tmp_path, monkeypatch
             assert graph.position == int(bookmark.object.value) == journal.position
             assert GRAPHS[2] not in set(graph.named_graphs())
         assert not leftover.exists()
+
+
+def test_only_a_graph_that_is_mostly_new_is_compacted(tmp_path, monkeypatch):
+    compactions = []
+
+    class Watched:
+        def __init__(self, folder):
+            self._store = Store(folder)
+
+        def __getattr__(self, name):
+            if name == "optimize":
+                compactions.append(journal.position)
+            return getattr(self._store, name)
+
+    monkeypatch.setattr("store.graph._QUADS_IN_BULK", 12)
+    monkeypatch.setattr("store.graph.Store", Watched)
+    with closing(Journal(tmp_path / "journal.sqlite", BASE)) as journal:
+        write_history(journal, seed=0)
+        Graph(tmp_path / "graph", journal).close()
+        assert compactions == [made_at := journal.position]
+        large = {Quad(NODES[0], NODES[1], Literal(number)) for number in range(20)}
+        with journal.writing() as pen:
+            pen.append(Effects(Delta((), large), NO_CHANGE, ()), "test", "Add")
+        with closing(Graph(tmp_path / "graph", journal)) as graph:
+            assert set(graph.quads_for_pattern(None, NODES[1], None)) == large
+        assert compactions == [made_at]
