@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-_PACKAGES = {"yaz-client": "yaz", "virtuoso-t": "virtuoso-opensource-7-bin"}
+# The shell draws no address bar, which costs the whole browser a second in each test.
+_SHELL = "chromium-headless-shell"
+_BROWSERS = (_SHELL, "chromium", "chromium-browser", "google-chrome")
+_PACKAGES = {"yaz-client": "yaz", "virtuoso-t": "virtuoso-opensource-7-bin", _SHELL: _SHELL}
 
 
 def chromium():
@@ -18,11 +20,11 @@ def chromium():
 def install_from_debian():
     """Only as root. nginx is left out, since installing it starts a service."""
     packages = [package for name, package in _PACKAGES.items() if not shutil.which(name)]
-    packages += [] if chromium() else ["chromium"]
     if packages and os.geteuid() == 0 and Path("/etc/debian_version").exists():
         quietly = {"env": os.environ | {"DEBIAN_FRONTEND": "noninteractive"}, "check": False}
         subprocess.run(["apt-get", "update", "-qq"], **quietly)
-        subprocess.run(["apt-get", "install", "-y", "-qq", *packages], **quietly)
+        for package in packages:  # so that one that is unknown does not keep out the others
+            subprocess.run(["apt-get", "install", "-y", "-qq", package], **quietly)
 
 
 if __name__ == "__main__":
