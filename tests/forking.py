@@ -69,7 +69,7 @@ def start_forked(arguments, env, cwd):
         try:
             yield process
         finally:
-            process.wait()
+            process.wait(timeout=120)
 
 
 def _run(arguments, env, cwd, streams):
