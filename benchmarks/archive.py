@@ -95,7 +95,7 @@ def write_volumes(data: Path, sizes: Sequence[int]) -> list[str]:
 def write_unvalidated(
     data: Path, pages: int, lines: Iterator[str], transcribed_every: int = TRANSCRIBED_EVERY
 ) -> None:
-    """The same statements in half the time: all but the first box go straight to the journal."""
+    """The same statements, much sooner: all but the first box go straight to the journal."""
     with closing(DataFolder(data)) as folder:
         maker, rules = _Maker(folder.iris, data, lines, transcribed_every), folder.gate.rules
         boxes = maker.boxes(pages)

@@ -25,9 +25,12 @@ def environment(tmp_path_factory):
 
 
 def a_built_wheel(folder):
-    """From a clone, since building in the checkout would replace the assets that it is serving."""
+    """From a clone, since building in the checkout would replace the assets that it is serving.
+
+    The build's tools are those at hand: installing from the repository shows that it names them.
+    """
     subprocess.run(["git", "clone", "--quiet", ROOT, folder / "clone"], check=True)
-    pip("wheel", "--no-deps", "--wheel-dir", folder, folder / "clone")
+    pip("wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", folder, folder / "clone")
     return next(folder.glob("*.whl"))
 
 

@@ -17,6 +17,7 @@ from lodserver.exporting.extract import Extract
 from lodserver.folder import DataFolder
 from queries.entries import Dictionary
 from tests.samples import SHARED, alto, change, needs_shared, scan, write
+from tests.tei_schema import tei_schema
 from tests.volumes import READ, TRUTH, in_lines, marked, ocr, tei
 
 SCHEMAS = SHARED / "corpus" / "schemas"
@@ -42,7 +43,7 @@ class _Offline(etree.Resolver):
 @cache
 def schema(root):
     if root == "TEI":
-        return [etree.RelaxNG(etree.parse(SCHEMAS / "tei" / "tei_all.rng"))]
+        return [tei_schema()]
     parser = etree.XMLParser()
     parser.resolvers.add(_Offline())
     names = {"alto": "alto/*.xsd", "PcGts": "page/2019*/*.xsd", "mets": "mets/mets.xsd"}[root]

@@ -15,6 +15,7 @@ from tests.cataloguing import catalogue, text_of
 from tests.ingesting import JSON
 from tests.running import Visitor, editing, lodserver
 from tests.samples import SHARED, alto, scan, write
+from tests.tei_schema import tei_schema
 
 OWN_SHAPE = """@prefix ms: <https://w3id.org/lodserver/ontology#> .
 @prefix sh: <http://www.w3.org/ns/shacl#> .
@@ -93,7 +94,7 @@ def test_every_field_is_read_back_from_the_rdf_the_page_and_tei(library, tmp_pat
 
     exported = library.get("catalogue/tei", of=saved.url).content
     if SHARED.is_dir():
-        schema = etree.RelaxNG(etree.parse(SHARED / "corpus/schemas/tei/tei_all.rng"))
+        schema = tei_schema()
         assert schema.validate(etree.fromstring(exported)), str(schema.error_log)[:900]
     copy = exported.replace(b"sameAs=", b"n=").replace(b'"shelfmark">text1x', b'"shelfmark">Copy')
     assert (

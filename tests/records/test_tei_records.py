@@ -14,6 +14,7 @@ from queries.search.compiler import Asked
 from tests.cataloguing import plainly
 from tests.ingesting import held, warned
 from tests.samples import SHARED, change, needs_shared, scan, write
+from tests.tei_schema import tei_schema
 
 
 def tei(shelfmark="Or. 1", inside="", date=""):
@@ -123,7 +124,7 @@ def test_the_corpus_goes_in_whole_and_comes_back_the_same(folder, ingest, tmp_pa
     }
     for path in corpus.rglob("*.xml"):
         assert_agrees(archive, by_source[path.read_bytes()], etree.parse(path).find(".//{*}msDesc"))
-    schema = etree.RelaxNG(etree.parse(SHARED / "corpus" / "schemas" / "tei" / "tei_all.rng"))
+    schema = tei_schema()
     for iri in records:
         file = RecordWriter(archive, folder.forms).file(iri)
         assert schema.validate(etree.fromstring(file.content)), (iri, str(schema.error_log)[:600])

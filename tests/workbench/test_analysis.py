@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.painting import rich_page
-from tests.running import PASSWORD, editing
+from tests.running import editing
 from tests.workbench.hands import drag, is_saved, middle, press, ready, serious_faults, view_of
 
 
@@ -13,7 +13,7 @@ def archive(tmp_path_factory):
     root = tmp_path_factory.mktemp("book")
     pages = [rich_page(number).save(root / "book" / f"p{number}.jpg") for number in (1, 2)]
     with editing(root / "data", root / "book") as server:
-        server.password, server.pages = PASSWORD, pages
+        server.pages = pages
         yield server
 
 

@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.running import PASSWORD
 from tests.workbench.hands import (
     FIRST,
     SECOND,
@@ -78,7 +79,7 @@ def test_work_waits_through_an_expired_sign_in(sit_down, archive, tabs):
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Sign in again").click()
     opened.value.get_by_label("Name").fill("contributor")
-    opened.value.get_by_label("Password").fill(archive.password)
+    opened.value.get_by_label("Password").fill(PASSWORD)
     opened.value.keyboard.press("Enter")
     is_saved(page)
     assert stored(archive, "Après minuit", "dcterms:creator/rdfs:label") == ["contributor"]
