@@ -4,6 +4,7 @@ WEB := lodserver/web
 PACKAGES := ontology shapes tiles store queries ingest lodserver
 CLIENTS := tests/clients
 MIRADOR := $(CLIENTS)/node_modules/mirador
+BUILDERS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])
 FRENCH := lodserver/translations/fr/LC_MESSAGES/messages.po
 BUNDLED := $(FRENCH) $(wildcard $(WEB)/*.ts $(WEB)/*/*.ts $(WEB)/*.css $(WEB)/*.json $(WEB)/*.mjs $(WEB)/*.svg)
 
@@ -27,7 +28,7 @@ programs:
 
 # The tests start hundreds of processes, which may not be allowed to keep what they compile.
 test: $(BIN)/python
-	$(MAKE) --jobs=2 programs .venv/installed-tools $(MIRADOR)
+	$(MAKE) --jobs=3 programs .venv/installed-tools $(MIRADOR)
 	$(BIN)/python -m tests.programs --browser
 	$(BIN)/python -m compileall -q -x node_modules $(PACKAGES)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
@@ -58,7 +59,7 @@ benchmark: .venv/installed-tools
 	$(BIN)/python -m benchmarks.federation
 	$(BIN)/python -m benchmarks.scale
 
-$(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-tools
+$(CLIENTS)/node_modules: $(CLIENTS)/package-lock.json | .venv/installed-builders
 	export PATH="$(CURDIR)/$(BIN):$$PATH" && cd $(CLIENTS) && npm ci
 	@touch $@
 
@@ -76,8 +77,13 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
+# These come first, so that npm can fetch the tests' clients while pip installs the rest.
+.venv/installed-builders: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --no-compile editables $$($(BIN)/python -c '$(BUILDERS)')
+	@touch $@
+
 # pip would compile on one core.
-.venv/installed-tools: pyproject.toml $(BUNDLED) | $(BIN)/python
-	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint]"
+.venv/installed-tools: .venv/installed-builders $(BUNDLED)
+	$(BIN)/pip install --quiet --no-compile --no-build-isolation --editable ".[test,lint]"
 	-$(BIN)/python -m compileall -qq -j0 .venv/lib
 	@touch .venv/installed $@
