@@ -9,15 +9,16 @@ from urllib.parse import urljoin, urlsplit
 
 import requests
 from lxml import html
+from werkzeug.security import generate_password_hash
 
-from lodserver.accounts import Accounts, hashed
+from lodserver.accounts import Accounts
 from tests.forking import run_forked, start_forked
 
 COMMAND = (sys.executable, "-m", "lodserver")
 AFRESH = (sys.executable, "-P", "-m", "lodserver")
 """The same, but not forked."""
 PASSWORD = "a password for tests"
-_HASH = hashed(PASSWORD)  # which is slow by design
+_HASH = generate_password_hash(PASSWORD, "scrypt:1024:8:1")  # a real one makes signing in slow
 _ONE_WORKER = {"ingest_workers": 1}
 """For a forked command, since each is slow to start. One that starts afresh uses all cores."""
 
