@@ -16,7 +16,7 @@ from ontology.order import natural_key
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin", "lost+found"}
 _SYSTEM_NAMES |= {"system volume information", "#recycle"}
 _TWINS_COMPARED = 20
-DATA_FOLDER_MARK = "lodserver.toml"
+DATA_FOLDER_MARK, BACKUP_MARK = "lodserver.toml", "lodserver-backup"
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ def find_sources(paths: Iterable[Path], memory: Memory, report: Report) -> list[
     sources: dict[Path, Source] = {}
     given = set(map(_absolute, paths))
     for path in sorted(given, key=lambda path: (len(path.parts), path)):
+        if _is_our_own(path):
+            report.warn(path, say("it is a site's data folder or backup, so nothing in it is read"))
         files = list(walk(path, report)) if path.is_dir() else [path]
         _ensure_root(path, files, memory, report)
         folders = {folder: _folders(folder, memory) for folder in {file.parent for file in files}}
@@ -89,6 +91,10 @@ def is_hidden(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _SYSTEM_NAMES
 
 
+def _is_our_own(folder: Path) -> bool:
+    return any(os.path.lexists(folder / mark) for mark in (DATA_FOLDER_MARK, BACKUP_MARK))
+
+
 def _absolute(path: Path) -> Path:
     # A linked file goes by the link's name, which may be its shelfmark.
     return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
@@ -100,7 +106,7 @@ def walk(folder: Path, report: Report, above: frozenset[Path] = frozenset()) -> 
     except OSError as error:
         report.hold(folder, unreadable(error))
         return
-    if folder.resolve() in above or folder / DATA_FOLDER_MARK in entries:
+    if folder.resolve() in above or _is_our_own(folder):
         return
     for entry in entries:
         if is_hidden(entry.name):

@@ -28,7 +28,7 @@ from ingest.report import Report
 from ingest.review import Review
 from ingest.run import Ingest
 from ingest.schemes import with_declared
-from ingest.sources import DATA_FOLDER_MARK, find_sources
+from ingest.sources import BACKUP_MARK, DATA_FOLDER_MARK, find_sources
 from ingest.statement_files import StatementFiles
 from ingest.workers import Workers as IngestWorkers
 from ingest.workers import workers_for_all_cores
@@ -83,7 +83,7 @@ from tiles.vault import Vault
 
 JOURNAL, GRAPH, SOURCES = "journal.sqlite", "graph", "sources.sqlite"
 ACCOUNTS, LEDGER = "accounts.sqlite", "ingest.sqlite"
-RESTORING, BACKUP_MARK = "restoring", "lodserver-backup"
+RESTORING, LOST_ACCOUNTS = "restoring", "lost-accounts"
 UNOPENED = "unopened"
 """Names the backup that a folder has been copied from, until all that is derived has been made."""
 
@@ -116,6 +116,11 @@ class DataFolder:
             on_disk = SchemaFiles.of_site(self.path, self.iris.base)
             return on_disk.fingerprint != self.schema_files.fingerprint
         return True
+
+    @property
+    def lost_its_graph(self) -> bool:
+        """Deleted while it is open, it goes on answering for a while."""
+        return not (self.path / GRAPH).is_dir()
 
     def view(self, audience: Audience = PUBLIC) -> View:
         return View(self._graph, self.journal, audience)
@@ -270,11 +275,15 @@ class DataFolder:
         opened.enter_context(locked(self.path))
         _check_can_be_opened(self.path)
         self.is_new = not (self.path / DATA_FOLDER_MARK).exists()
-        self.lost_its_accounts = _has_lost_its_accounts(self.path)
+        if _has_lost_its_accounts(self.path):  # the empty file that is made next would hide it
+            (self.path / LOST_ACCOUNTS).touch()
         self.settings = self._settings(base_url, title)
         self.iris = Iris(self.settings.base_url)
         self.schema_files = SchemaFiles.of_site(self.path, self.iris.base)
         self.accounts = opened.enter_context(closing(Accounts(self.path / ACCOUNTS)))
+        if not self.accounts.is_unused():
+            (self.path / LOST_ACCOUNTS).unlink(missing_ok=True)
+        self.lost_its_accounts = (self.path / LOST_ACCOUNTS).exists()
         self.groups, self.registry = Groups(self.accounts), Registry(self.accounts)
         self.schemes = with_declared({each.name: each for each in self.settings.schemes})
         self.ledger = opened.enter_context(closing(Ledger(self.path / LEDGER)))
@@ -357,7 +366,18 @@ def explained(path: Path) -> Iterator[None]:
     except (StoreError, SchemaError) as error:
         raise SiteError(str(error)) from error
     except (OSError, sqlite3.Error) as error:
-        raise SiteError(f"The data folder {path} cannot be used: {error}.") from error
+        is_damage = type(error) is sqlite3.DatabaseError
+        advice = "".join(_about_damage_in(path)) if is_damage else ""
+        raise SiteError(f"The data folder {path} cannot be used: {error}.{advice}") from error
+
+
+def _about_damage_in(path: Path) -> Iterator[str]:
+    """SQLite does not say which file it means."""
+    from lodserver.safekeeping.databases import IRREPLACEABLE, damage_in
+
+    for file in filter(damage_in, sorted(path.glob("*.sqlite"))):
+        remedy = "must come from a backup" if file.name in IRREPLACEABLE else "can be deleted"
+        yield f" {file.name} is damaged, and {remedy}."
 
 
 def _check_can_be_opened(path: Path) -> None:

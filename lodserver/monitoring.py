@@ -24,6 +24,7 @@ def troubles_of(folder: DataFolder) -> list[str]:
     except (OSError, sqlite3.Error):
         return ["The data folder cannot be read."]
     found = {
+        "The graph's folder is missing.": folder.lost_its_graph,
         "The graph is behind the journal.": is_behind and not folder.is_ingesting,
         "The disk has less room than the setting min_free_mb.": is_full,
     }

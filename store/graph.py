@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,8 @@ class Graph:
         self.catch_up()
 
     def close(self) -> None:
-        self._oxigraph.flush()
+        with suppress(OSError):  # what it cannot write is in the journal
+            self._oxigraph.flush()
         del self._oxigraph
 
     # Oxigraph closes its files only when the last reference to it goes, so nobody else gets one.

@@ -13,13 +13,22 @@ if TYPE_CHECKING:
     from lodserver.console import Console
     from lodserver.folder import DataFolder
 
+_MAY_AWAIT_A_SITE = {"ontology", "shapes", "lock", "lost+found", "accounts.sqlite"}
+
 
 def open_folder(data: Path, base_url: str | None = None, title: str | None = None) -> "DataFolder":
     from lodserver.folder import DataFolder
     from lodserver.relay import forget_server
 
+    was_there = {each.name for each in data.glob("[!.]*")}
     folder = DataFolder(data, base_url, title)
     forget_server(data)
+    if folder.is_new and (others := was_there - _MAY_AWAIT_A_SITE):
+        warning = (
+            f"Warning: the new site shares {data} with other files, such as {min(others)}, and no "
+            "scan in it is read. --data names a folder for the site alone."
+        )
+        print(warning, file=sys.stderr)
     if folder.lost_its_accounts:
         warning = (
             f"Warning: {data} had no file of accounts. Nobody can sign in until it is put back."
@@ -30,7 +39,9 @@ def open_folder(data: Path, base_url: str | None = None, title: str | None = Non
 
 def check_is_a_data_folder(data: Path) -> None:
     """For commands to which a new, empty site would seem to be in order."""
-    if not (data / "lodserver.toml").exists():
+    if not (settings := data / "lodserver.toml").exists():
+        if (data / "journal.sqlite").exists():
+            raise SiteError(f"{settings} is missing. Put it back from a backup's state folder.")
         raise SiteError(f"{data} is not a data folder. Name one with --data.")
 
 

@@ -38,13 +38,19 @@ def backup(folder: Path, data: Path) -> None:
 def restore(folder: Path, data: Path) -> None:
     """Make a new data folder from a backup."""
     from lodserver.commands.safekeeping import told
-    from lodserver.console import Terminal
+    from lodserver.console import Terminal, counted
     from lodserver.safekeeping import backups
 
     manifest, copier = backups.restore(folder, data)
     (console := Terminal()).say("Making the graph and the index from the journal.")
     open_folder(data).close()
-    sys.exit(told(console, f"Restored the site as it was at {manifest.time}", copier))
+    if missing := [*backups.missing_from(folder)]:
+        console.say(
+            f"Warning: the backup has lost {counted(len(missing), 'file')}, such as {missing[0]}. "
+            "`lodserver check --repair` names the originals, and makes the pyramids again."
+        )
+    status = told(console, f"Restored the site as it was at {manifest.time}", copier)
+    sys.exit(status or int(bool(missing)))
 
 
 @click.command()
@@ -85,10 +91,11 @@ def rebuild(data: Path, _: "Console") -> int:
 
 
 def _check_a_backup(folder: Path) -> int:
-    from lodserver.safekeeping.backups import damaged_in
+    from lodserver.safekeeping.backups import damaged_in, missing_from
 
-    damaged = [*damaged_in(folder)]
-    for path in damaged:
-        click.echo(f"{path} is not as it was written. Delete it, and back up again.")
-    click.echo("The backup is damaged." if damaged else "The backup is sound.")
-    return int(bool(damaged))
+    faults = [f"{path} is missing. Back up again." for path in missing_from(folder)]
+    for path in damaged_in(folder):
+        advice = "If the site's own check is clean, delete it and back up again."
+        faults.append(f"{path} is not as it was written. {advice}")
+    click.echo("\n".join([*faults, f"The backup is {'damaged' if faults else 'sound'}."]))
+    return int(bool(faults))

@@ -4,17 +4,20 @@ The manifest is written last, so a backup that is cut short leaves the one befor
 """
 
 import json
+import os
 import secrets
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from ingest.sources import DATA_FOLDER_MARK
+from ingest.sources import BACKUP_MARK, DATA_FOLDER_MARK
 from lodserver.errors import SiteError
-from lodserver.folder import BACKUP_MARK, RESTORING, SOURCES, UNOPENED, explained, locked
-from lodserver.safekeeping.copying import ORIGINALS, Copier, files_in
+from lodserver.folder import RESTORING, SOURCES, UNOPENED, explained, locked
+from lodserver.safekeeping.copying import ORIGINALS, PYRAMIDS, Copier, files_in
 from lodserver.safekeeping.databases import (
     IRREPLACEABLE,
     account_names,
@@ -28,6 +31,7 @@ from tiles.files import publish, scratch_file
 from tiles.vault import checksum_of
 
 MANIFEST = "backup.json"
+_INVENTORY = "inventory.txt"
 
 # What ingest remembers must be no newer than the journal, and the accounts no older.
 _DATABASES = (SOURCES, *IRREPLACEABLE)
@@ -58,6 +62,7 @@ def back_up(data: Path, folder: Path) -> tuple[Manifest, Copier]:
         for path in (data / DATA_FOLDER_MARK, *own):
             copier.copy(path, state / path.relative_to(data))
         copier.copy_files()  # a file is on the disk before the change that names it
+        _take_stock(folder, state / _INVENTORY)
         sums = {str(path.relative_to(state)): checksum_of(path) for path in files_in(state)}
         site, position = time_of_change(state, 1), last_change(state)
         now = datetime.now(UTC).isoformat(timespec="seconds")
@@ -86,7 +91,7 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
             (copier := Copier(folder, data)).copy_files()
             for name in SITE_FOLDERS:
                 (data / name).mkdir(exist_ok=True)
-            for path in files_in(state):
+            for path in (each for each in files_in(state) if each != state / _INVENTORY):
                 copier.copy(path, data / path.relative_to(state))
             (data / RESTORING).write_text(manifest.state)
             (data / RESTORING).replace(data / UNOPENED)
@@ -97,6 +102,23 @@ def damaged_in(folder: Path) -> Iterator[Path]:
     """The files of a backup that are not as they were written. Pyramids can be made again."""
     yield from _changed(folder, _read(folder))
     yield from (path for path in files_in(folder / ORIGINALS) if checksum_of(path) != path.name)
+
+
+def missing_from(folder: Path) -> Iterator[Path]:
+    """The originals and pyramids that a backup had. One without an inventory cannot tell."""
+    inventory = folder / _read(folder).state / _INVENTORY
+    with suppress(FileNotFoundError), inventory.open("rb") as lines:
+        for line in lines:
+            if not (path := folder / os.fsdecode(line.rstrip(b"\n"))).is_file():
+                yield path
+
+
+def _take_stock(folder: Path, inventory: Path) -> None:
+    kept = chain(files_in(folder / ORIGINALS), files_in(folder / PYRAMIDS))
+    with scratch_file(folder / "scratch") as draft:
+        with draft.open("wb") as lines:
+            lines.writelines(bytes(path.relative_to(folder)) + b"\n" for path in kept)
+        publish(draft, inventory)
 
 
 def _changed(folder: Path, manifest: Manifest) -> Iterator[Path]:

@@ -6,15 +6,25 @@ import sqlite3
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import tee
 from pathlib import Path
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode, Store
 
+from ingest.memory import Memory
 from ingest.workers import Workers
-from lodserver.folder import ACCOUNTS, GRAPH, JOURNAL, DataFolder, explained, locked
+from lodserver.folder import (
+    ACCOUNTS,
+    GRAPH,
+    JOURNAL,
+    LOST_ACCOUNTS,
+    SOURCES,
+    DataFolder,
+    explained,
+    locked,
+)
 from lodserver.safekeeping.auditing import violations_in
 from lodserver.safekeeping.copying import ORIGINALS, files_in
 from lodserver.safekeeping.databases import IRREPLACEABLE, damage_in
@@ -67,18 +77,25 @@ def discard_the_graph(path: Path) -> None:
         discarded.parent.mkdir(exist_ok=True)
         for each in (*path.glob("index.sqlite*"), *path.glob("likeness.sqlite*")):
             each.unlink()
-        (path / GRAPH).rename(discarded)  # at once, so that a kill leaves no half of it
+        with suppress(FileNotFoundError):
+            (path / GRAPH).rename(discarded)  # at once, so that a kill leaves no half of it
 
 
 def _of_the_databases(folder: DataFolder) -> Iterator[Fault]:
     if folder.lost_its_accounts and folder.accounts.is_unused():
-        yield Fault(f"{ACCOUNTS} was missing, and must come from a backup")
+        yield Fault(
+            f"{ACCOUNTS} was missing, and must come from a backup. "
+            f"To do without it, make an account or delete {folder.path / LOST_ACCOUNTS}"
+        )
     for name in IRREPLACEABLE:
         if damage := damage_in(folder.path / name):
             yield Fault(f"{name} is damaged, and must come from a backup: {damage}")
 
 
 def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
+    if folder.lost_its_graph:  # which its last checkpoint would not show
+        yield Fault("The graph's folder is missing", is_of_the_graph=True)
+        return
     try:
         with folder.snapshots.current() as snapshot:
             if not agrees_with(Store.read_only(str(snapshot)), folder.journal):
@@ -91,6 +108,7 @@ def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
 
 def _of_the_files(folder: DataFolder, workers: Workers, repairs: bool) -> Iterator[Fault]:
     pyramids, owners = _pyramids(folder)
+    owners = _layers(folder) | owners
     paths, ahead = tee(files_in(folder.path / ORIGINALS))
     lost = {checksum for checksum in owners if not folder.vault.original(checksum).exists()}
     lost |= {
@@ -105,7 +123,8 @@ def _of_the_files(folder: DataFolder, workers: Workers, repairs: bool) -> Iterat
         if is_sound is not True:
             is_mended = repairs and each.checksum not in lost and workers.do(remade, each) is True
             what = _named(folder, owners.get(each.checksum, [])) or each.image
-            yield Fault(f"The pyramid of {what} is missing or damaged", is_mended)
+            why = ", as is its original" * (each.checksum in lost)
+            yield Fault(f"The pyramid of {what} is missing or damaged{why}", is_mended)
 
 
 def _pyramids(folder: DataFolder) -> tuple[list[Pyramid], dict[str, list[NamedNode]]]:
@@ -124,12 +143,24 @@ def _pyramids(folder: DataFolder) -> tuple[list[Pyramid], dict[str, list[NamedNo
     return [*pyramids.values()], dict(owners)
 
 
+def _layers(folder: DataFolder) -> dict[str, list[NamedNode]]:
+    """By the checksum of their file. One that came as RDF from another site never had it here."""
+    view, layers = folder.view(WITH_WITHHELD), defaultdict(list)
+    with closing(Memory(folder.path / SOURCES)) as memory:
+        for layer, _, _ in view.triples(None, MS.layerOf):
+            if isinstance(layer, NamedNode) and (stated := view.value(layer, MS.blake3)):
+                checksum = lexical(stated)
+                if folder.vault.original(checksum).exists() or memory.sightings(checksum):
+                    layers[checksum].append(layer)
+    return dict(layers)
+
+
 def _named(folder: DataFolder, owners: list[NamedNode]) -> str:
     """File names repeat from one volume to the next, so each has its page."""
     archive = folder.archive(WITH_WITHHELD)
     names = [
-        f"{archive.text(each, MS.fileName)} ({archive.name(page)})"
-        if (page := archive.link(each, MS.depicts))
+        f"{archive.text(each, MS.fileName) or archive.name(each)} ({archive.name(page)})"
+        if (page := archive.link(each, MS.depicts) or archive.link(each, MS.layerOf))
         else archive.name(each)
         for each in sorted(owners, key=str)[:_MOST_NAMED]
     ]

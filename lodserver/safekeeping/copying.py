@@ -10,8 +10,8 @@ from pathlib import Path
 from tiles.files import publish, scratch_file
 from tiles.vault import checksum_of
 
-ORIGINALS = "originals"
-FILE_FOLDERS = (ORIGINALS, "pyramids", "inbox")
+ORIGINALS, PYRAMIDS = "originals", "pyramids"
+FILE_FOLDERS = (ORIGINALS, PYRAMIDS, "inbox")
 
 
 @dataclass

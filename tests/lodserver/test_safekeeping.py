@@ -11,6 +11,7 @@ from unittest.mock import Mock
 import pytest
 from pyoxigraph import Store
 
+from benchmarks.clients import Client
 from benchmarks.safety import Scribes, killed
 from lodserver import open_site
 from lodserver.commands.safekeeping import check
@@ -153,7 +154,8 @@ def overwrite_the_journal(data):
 
 def lose_the_accounts(data):
     (data / "accounts.sqlite").unlink()
-    assert "accounts.sqlite was missing" in lodserver("check", "--data", data).stdout
+    for _ in range(2):  # the second finds the empty file that the first made
+        assert "accounts.sqlite was missing" in lodserver("check", "--data", data).stdout
 
 
 def go_back(data):
@@ -258,3 +260,73 @@ def test_a_running_server_has_its_graph_made_again_and_goes_on(data):
         assert "not what the journal makes it" in lodserver("check", "--data", data).stdout
         assert lodserver("check", "--repair", "--data", data).stdout.endswith(SOUND)
         assert len(site.column("SELECT ?s { ?s ms:shelfmark ?mark }")) == whole
+
+
+@pytest.mark.parametrize("is_written_to", [False, True])
+def test_a_graph_deleted_under_a_server_is_noticed_and_made_again(data, is_written_to):
+    with editing(data) as site:
+        assert site.ask("ASK {}").ok
+        shutil.rmtree(data / "graph")
+        if is_written_to:
+            Client(site.port, site.token).annotate(PAGES[0], "Kept")
+        assert site.get("health").json()["notes"] == ["The graph's folder is missing."]
+        assert "The graph's folder is missing" in lodserver("check", "--data", data).stdout
+        repaired = lodserver("check", "--repair", "--data", data)
+        assert (repaired.returncode, repaired.stdout.endswith(SOUND)) == (0, True), repaired
+        assert site.get("health").ok
+        assert len(site.column("SELECT ?note { ?note a ms:Note }")) == is_written_to
+
+
+@pytest.mark.parametrize("kind", ["originals", "pyramids"])
+def test_a_backup_that_has_lost_a_file_says_so(data, tmp_path, kind):
+    lodserver("backup", backup := tmp_path / "backup", "--data", data).check_returncode()
+    (lost := files(backup, kind)[0]).unlink()
+    checked = lodserver("check", "--data", backup)
+    assert (checked.returncode, f"{lost} is missing" in checked.stdout) == (1, True)
+    restored = lodserver("restore", backup, "--data", tmp_path / "new")
+    assert (restored.returncode, f"lost 1 file, such as {lost}" in restored.stderr) == (1, True)
+    lodserver("backup", backup, "--data", data).check_returncode()
+    assert [*backups.missing_from(backup)] == []
+
+
+def test_a_backup_without_an_inventory_restores(data, tmp_path):
+    manifest, _ = backups.back_up(data, backup := tmp_path / "backup")
+    (backup / manifest.state / "inventory.txt").unlink()
+    del manifest.checksums["inventory.txt"]
+    write(backup / "backup.json", json.dumps(manifest._asdict()))
+    lodserver("restore", backup, "--data", tmp_path / "new").check_returncode()
+
+
+def test_a_missing_text_file_is_named_with_its_page(data):
+    (text,) = (path for path in files(data, "originals") if b"alto" in path.read_bytes())
+    text.unlink()
+    assert "f1r.xml (scans / c / f1r), is missing" in lodserver("check", "--data", data).stdout
+
+
+def test_lost_accounts_are_forgotten_once_there_are_some(data):
+    lose_the_accounts(data)
+    tokens_for(data, editor="editor")
+    checked = lodserver("check", "--data", data)
+    assert (checked.stdout, checked.stderr) == (SOUND, "")
+
+
+@pytest.mark.parametrize("name", ["journal.sqlite", "accounts.sqlite", "ingest.sqlite"])
+def test_a_database_that_is_cut_short_is_named(data, name):
+    write(data / name, (data / name).read_bytes()[:5000])
+    said = lodserver("check", "--data", data).stderr
+    assert f"{name} is damaged, and must come from a backup" in said
+
+
+def test_lost_settings_are_named(data):
+    (data / "lodserver.toml").unlink()
+    assert "lodserver.toml is missing" in lodserver("check", "--data", data).stderr
+
+
+def test_scans_and_sites_taken_for_each_other_get_a_warning(data, scans, tmp_path):
+    scan(scans / "f1.jpg")
+    assert "other files, such as f1.jpg" in lodserver("user", "list", "--data", scans).stderr
+    backups.back_up(data, tmp_path / "backup")
+    for folder in (scans, tmp_path / "backup"):
+        done = lodserver("ingest", folder, "--data", data)
+        assert "data folder or backup" in done.stderr
+        assert "0 images" in done.stdout
