@@ -36,6 +36,10 @@ class Linked:
                 return checksum, level
         return "", None
 
+    def volumes(self) -> dict[str, str]:
+        """The key of each METS or TEI file that was bound, by its checksum."""
+        return {each: key for key, each in self._ledger.run("SELECT key, checksum FROM volumes")}
+
     def remember(
         self, volume: Source, checksum: str, level: NamedNode | None, claims: dict[Source, Claim]
     ) -> None:

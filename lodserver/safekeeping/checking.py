@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from pyoxigraph import NamedNode, Store
 
+from ingest.linked import Linked
 from ingest.memory import Memory
 from ingest.workers import Workers
 from lodserver.folder import (
@@ -109,14 +110,16 @@ def _of_the_graph(folder: DataFolder) -> Iterator[Fault]:
 def _of_the_files(folder: DataFolder, workers: Workers, repairs: bool) -> Iterator[Fault]:
     pyramids, owners = _pyramids(folder)
     owners = _layers(folder) | owners
+    volumes = Linked(folder.ledger, folder.register()).volumes()
     paths, ahead = tee(files_in(folder.path / ORIGINALS))
-    lost = {checksum for checksum in owners if not folder.vault.original(checksum).exists()}
+    lost = {each for each in (*owners, *volumes) if not folder.vault.original(each).exists()}
     lost |= {
         p.name for p, ok in zip(paths, workers.map(is_intact, ahead), strict=True) if ok is not True
     }
     for checksum in sorted(lost):
         path = folder.vault.original(checksum)
-        of_what = f", of {_named(folder, owners[checksum])}," if checksum in owners else ""
+        name = _named(folder, owners.get(checksum, [])) or volumes.get(checksum)
+        of_what = f", of {name}," if name else ""
         state = "has changed" if path.exists() else "is missing"
         yield Fault(f"The original {path}{of_what} {state}. Put it back from a backup")
     for each, is_sound in zip(pyramids, workers.map(is_readable, pyramids), strict=True):

@@ -4,10 +4,12 @@ import hashlib
 
 import pytest
 
+from lodserver.safekeeping.checking import faults_in
 from tests.ingesting import PHOTOS, held, warned, zipped
 from tests.samples import BASE, alto, change, quadrants, scan, write
 from tests.searching import found
 from tests.volumes import READ, TRUTH, in_lines, leaf, mets, ocr, tei
+from tiles.vault import checksum_of
 
 PAGES = """SELECT ?label ?name ?text { ?s a ms:Surface ; rdfs:label ?label ; ms:sortKey ?key
     OPTIONAL { ?photo ms:depicts ?s ; ms:fileName ?name FILTER NOT EXISTS { ?photo ms:view ?v } }
@@ -263,3 +265,14 @@ def test_a_revised_tei_keeps_each_page_and_homograph_at_its_iri(scans, ingest, s
     after = book(("i", "La manière"), (1, "Un élément"), (2, "Une chanson"))
     assert [text for _, _, text in before - after] == ["Une aire"]
     assert [label for label, _, _ in select(PAGES)] == ["i", "1", "2"]
+
+
+def test_a_lost_mets_original_is_found_missing_until_it_is_ingested_again(scans, ingest, folder):
+    files_of(scans)
+    kept = folder.vault.original(checksum_of(mets_of(scans)))
+    ingest()
+    kept.unlink()
+    (fault,) = faults_in(folder, repairs=False)
+    assert "of scans/mets.xml, is missing" in fault.text
+    ingest()
+    assert [*faults_in(folder, repairs=False)] == []
