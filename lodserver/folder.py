@@ -118,6 +118,10 @@ class DataFolder:
         return True
 
     @property
+    def lost_its_accounts(self) -> bool:
+        return (self.path / LOST_ACCOUNTS).exists()
+
+    @property
     def lost_its_graph(self) -> bool:
         """Deleted while it is open, it goes on answering for a while."""
         return not (self.path / GRAPH).is_dir()
@@ -283,7 +287,6 @@ class DataFolder:
         self.accounts = opened.enter_context(closing(Accounts(self.path / ACCOUNTS)))
         if not self.accounts.is_unused():
             (self.path / LOST_ACCOUNTS).unlink(missing_ok=True)
-        self.lost_its_accounts = (self.path / LOST_ACCOUNTS).exists()
         self.groups, self.registry = Groups(self.accounts), Registry(self.accounts)
         self.schemes = with_declared({each.name: each for each in self.settings.schemes})
         self.ledger = opened.enter_context(closing(Ledger(self.path / LEDGER)))

@@ -7,8 +7,7 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
@@ -83,7 +82,7 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
         if not is_begun and data.exists() and any(e.name != "lost+found" for e in data.iterdir()):
             raise SiteError(f"{data} is not empty. Restore into a new folder, with --data.")
         state = folder / manifest.state
-        for path in _changed(folder, manifest):
+        for path in _changed(folder, manifest, _of_the_site(manifest)):
             raise SiteError(f"The backup is damaged: {path} is not as it was written.")
         data.mkdir(parents=True, exist_ok=True)
         with locked(data):
@@ -100,31 +99,42 @@ def restore(folder: Path, data: Path) -> tuple[Manifest, Copier]:
 
 def damaged_in(folder: Path) -> Iterator[Path]:
     """The files of a backup that are not as they were written. Pyramids can be made again."""
-    yield from _changed(folder, _read(folder))
+    manifest = _read(folder)
+    yield from _changed(folder, manifest, manifest.checksums)
     yield from (path for path in files_in(folder / ORIGINALS) if checksum_of(path) != path.name)
 
 
 def missing_from(folder: Path) -> Iterator[Path]:
-    """The originals and pyramids that a backup had. One without an inventory cannot tell."""
-    inventory = folder / _read(folder).state / _INVENTORY
-    with suppress(FileNotFoundError), inventory.open("rb") as lines:
+    """The originals and pyramids that a backup had. Without a sound inventory it cannot tell."""
+    manifest = _read(folder)
+    if _INVENTORY not in manifest.checksums or any(_changed(folder, manifest, [_INVENTORY])):
+        return
+    with (folder / manifest.state / _INVENTORY).open("rb") as lines:
         for line in lines:
             if not (path := folder / os.fsdecode(line.rstrip(b"\n"))).is_file():
                 yield path
 
 
 def _take_stock(folder: Path, inventory: Path) -> None:
-    kept = chain(files_in(folder / ORIGINALS), files_in(folder / PYRAMIDS))
+    """What the site could not put back stays on the list, or its loss would be forgotten."""
+    lost = missing_from(folder) if (folder / MANIFEST).exists() else ()
+    listed = chain(files_in(folder / ORIGINALS), files_in(folder / PYRAMIDS), lost)
     with scratch_file(folder / "scratch") as draft:
         with draft.open("wb") as lines:
-            lines.writelines(bytes(path.relative_to(folder)) + b"\n" for path in kept)
+            lines.writelines(bytes(path.relative_to(folder)) + b"\n" for path in listed)
         publish(draft, inventory)
 
 
-def _changed(folder: Path, manifest: Manifest) -> Iterator[Path]:
-    for name, checksum in manifest.checksums.items():
-        if not (path := folder / manifest.state / name).is_file() or checksum_of(path) != checksum:
+def _changed(folder: Path, manifest: Manifest, names: Iterable[str]) -> Iterator[Path]:
+    for name in names:
+        path = folder / manifest.state / name
+        if not path.is_file() or checksum_of(path) != manifest.checksums[name]:
             yield path
+
+
+def _of_the_site(manifest: Manifest) -> list[str]:
+    """The inventory is the backup's own, and a site can be made without it."""
+    return [name for name in manifest.checksums if name != _INVENTORY]
 
 
 def _check_is_worth_keeping(state: Path, folder: Path) -> None:
@@ -138,7 +148,8 @@ def _check_is_worth_keeping(state: Path, folder: Path) -> None:
     kept, advice = folder / earlier.state, "It is left as it was. Choose another folder."
     if earlier.site not in ("", time_of_change(state, 1)):
         raise SiteError(f"{folder} is the backup of another site. Choose another folder.")
-    latest, is_whole = time_of_change(state, earlier.position), not any(_changed(folder, earlier))
+    latest = time_of_change(state, earlier.position)
+    is_whole = not any(_changed(folder, earlier, _of_the_site(earlier)))
     if earlier.position > last_change(state) or (
         is_whole and latest != time_of_change(kept, earlier.position)
     ):

@@ -330,3 +330,25 @@ def test_scans_and_sites_taken_for_each_other_get_a_warning(data, scans, tmp_pat
         done = lodserver("ingest", folder, "--data", data)
         assert "data folder or backup" in done.stderr
         assert "0 images" in done.stdout
+
+
+def test_a_rotten_inventory_is_reported_and_does_not_stop_a_restore(data, tmp_path):
+    manifest, _ = backups.back_up(data, backup := tmp_path / "backup")
+    rotten = write(backup / manifest.state / "inventory.txt", "rot" * 2000)
+    assert ([*backups.damaged_in(backup)], [*backups.missing_from(backup)]) == ([rotten], [])
+    lodserver("restore", backup, "--data", tmp_path / "new").check_returncode()
+
+
+def test_backing_up_again_does_not_forget_what_both_have_lost(data, tmp_path):
+    backups.back_up(data, backup := tmp_path / "backup")
+    for folder in (data, backup):
+        (lost := files(folder, "originals")[0]).unlink()
+    backups.back_up(data, backup)
+    assert [*backups.missing_from(backup)] == [lost]
+
+
+def test_lost_accounts_can_be_done_without_while_the_site_is_served(data):
+    lose_the_accounts(data)
+    with serving("--data", data):
+        (data / "lost-accounts").unlink()
+        assert lodserver("check", "--data", data).stdout == SOUND
